@@ -1,0 +1,1 @@
+"""The Wardcast service: storage, API, alerts, worker and commands."""

@@ -1,0 +1,1 @@
+"""Recursive state and forecasts. Nothing here imports JAX."""
