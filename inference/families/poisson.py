@@ -1,0 +1,10 @@
+"""A constant intensity, `mu`."""
+
+from inference.families.base import BASELINE, UNIT_GAMMA, Family
+
+FAMILY = Family(
+    name="poisson",
+    title="Homogeneous Poisson process",
+    parameters={"mu": BASELINE},
+    priors={"mu": UNIT_GAMMA},
+)

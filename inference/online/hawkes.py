@@ -1,0 +1,64 @@
+"""The engine of every family that is a baseline plus a sum of exponentials."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inference.families.base import Floats, Kernel
+from inference.online.base import BaseEngine
+from inference.online.engine import Memory
+from inference.online.paths import hawkes_counts
+from inference.onsets import Behavior
+
+
+class Excitation(NamedTuple):
+    """`level` is the sum of `exp(-rates * lag)` over the onsets up to `at`, in the shape of the rates."""
+
+    at: float
+    level: Floats
+
+    def decayed(self, rates: Floats, at: float) -> Floats:
+        if at == self.at:
+            return self.level
+        if not at > self.at:
+            raise ValueError(f"minute {at} is before the latest onset, at minute {self.at}")
+        return self.level * np.exp(rates * (self.at - at))
+
+
+class HawkesEngine(BaseEngine):
+    def __init__(self, baseline: Floats, kernel: Kernel) -> None:
+        self._baseline = baseline
+        self._kernel = kernel
+        self._reach = lru_cache(maxsize=32)(kernel.reach)
+        self._quiet = Excitation(0.0, np.zeros_like(kernel.rates))
+        self._path_jumps = np.ascontiguousarray(kernel.jumps.T[:, None, :])
+        self._path_rates = np.broadcast_to(kernel.rates, kernel.jumps.shape).T.copy()
+
+    def start(self, memory: Memory, session_id: str) -> Excitation:
+        return self._quiet
+
+    def observe(self, state: Excitation, at: float, behavior: Behavior) -> Excitation:
+        return Excitation(at, self._present(state, at) + 1)
+
+    def _present(self, state: Excitation, at: float) -> Floats:
+        return state.decayed(self._kernel.rates, at)
+
+    def _intensity(self, present: Floats) -> Floats:
+        return self._baseline + _sum_terms(present, self._kernel.jumps)
+
+    def _hazard(self, present: Floats, horizon: float, behavior: Behavior | None) -> Floats:
+        return self._baseline * horizon + _sum_terms(present, self._reach(horizon))
+
+    def _counts(self, present: Floats, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
+        excited = self._path_jumps[:, 0] * present.T
+        return hawkes_counts(
+            self._baseline[:, None], excited, self._path_jumps, self._path_rates, horizons, seed
+        )
+
+
+def _sum_terms(level: Floats, weights: Floats) -> Floats:
+    total: Floats = np.einsum("kd,kd->d", level, weights)
+    return total
