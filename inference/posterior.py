@@ -127,8 +127,10 @@ def validate(posterior: Posterior) -> None:
 
 def summarize(posterior: Posterior) -> dict[str, dict[str, float]]:
     """`mean`, `sd`, `q05`, `median` and `q95` of each scalar parameter."""
+    family = FAMILIES.get(posterior.family)
+    derived = family.derived(posterior.draws) if family else {}
     summaries = {}
-    for name, values in posterior.draws.items():
+    for name, values in {**posterior.draws, **derived}.items():
         if values.ndim == 1:
             q05, median, q95 = np.quantile(values, [0.05, 0.5, 0.95]).tolist()
             sd = float(values.std(ddof=1)) if len(values) > 1 else 0.0

@@ -53,6 +53,7 @@ class Family:
 
     `priors` is keyed by what the sampler draws, which is the parameters unless the family says otherwise.
     `check` raises InvalidPosterior for draws that break a rule between parameters.
+    `derived` gives further scalars to report, and a fit needs `least_ess` effective draws of everything.
     """
 
     name: str
@@ -62,6 +63,8 @@ class Family:
     kernel: Callable[[Draws], Kernel] | None = None
     branching_factor: Callable[[Draws], Floats] | None = None
     check: Callable[[Draws], None] | None = None
+    derived: Callable[[Draws], Draws] = lambda _: {}
+    least_ess: int = 1000
 
 
 BASELINE = Parameter("baseline onsets per minute")

@@ -10,6 +10,11 @@ EARLIEST_MIN = MERGE_GAP_MS / 2 / MS_PER_MINUTE
 _LARGEST_LOG = 600.0
 
 
+def as_nhpp(draws: Draws) -> Draws:
+    """Draws of `nhpp` as they are, and draws of `poisson` as its case without a trend."""
+    return draws if "k" in draws else {"alpha": draws["mu"], "k": np.ones_like(draws["mu"])}
+
+
 def intensity(draws: Draws, at: float) -> Floats:
     log_at = np.log(max(at, EARLIEST_MIN))
     return _bounded_exp(np.log(draws["alpha"]) + np.log(draws["k"]) + (draws["k"] - 1) * log_at)

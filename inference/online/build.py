@@ -3,6 +3,7 @@
 import numpy as np
 
 from inference.families import FAMILIES
+from inference.families.nhpp import as_nhpp
 from inference.online.engine import Engine
 from inference.online.hawkes import HawkesEngine
 from inference.online.memoryless import MemorylessEngine
@@ -24,6 +25,4 @@ def _engine(posterior: Posterior) -> Engine:
     kernel = FAMILIES[posterior.family].kernel
     if kernel:
         return HawkesEngine(draws["mu"], kernel(draws))
-    if posterior.family == "poisson":
-        return MemorylessEngine({"alpha": draws["mu"], "k": np.ones_like(draws["mu"])})
-    return MemorylessEngine(draws)
+    return MemorylessEngine(as_nhpp(draws))

@@ -1,0 +1,113 @@
+"""NumPyro's NUTS, run in short stretches so that a fit can report progress and sample on."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from numpyro.infer.hmc import hmc
+
+from inference.families.base import Floats
+from inference.fitting.target import Target, Values
+
+_STRETCH = 50
+_START_JITTER = 0.5
+
+
+class Samples(NamedTuple):
+    """`draws` are [chain, draw, ...]."""
+
+    draws: dict[str, Floats]
+    divergences: int
+
+    def followed_by(self, later: "Samples") -> "Samples":
+        draws = {
+            name: np.concatenate([values, later.draws[name]], axis=1) for name, values in self.draws.items()
+        }
+        return Samples(draws, self.divergences + later.divergences)
+
+
+class Chains:
+    """Chains on one target. It is compiled once, however often they restart."""
+
+    def __init__(self, target: Target, count: int, warmup: int, seed: int) -> None:
+        self._target, self._count, self._warmup = target, count, warmup
+        self._data = jax.device_put(target.data)
+        self._rng = np.random.default_rng(seed % 2**64)
+        self._begin = jax.jit(lambda *arguments: self._kernel(*arguments)[0])
+        self._stretch = jax.jit(self._run_stretch)
+        self._states: list[Any] = []
+        self._target_accept = 0.0
+
+    def restart(self, target_accept: float, on_steps: Callable[[int], None]) -> None:
+        """Start every chain from a fresh point and warm it up."""
+        self._target_accept = target_accept
+        self._states = [
+            self._begin(self._jittered_start(), self._rng.integers(2**32), self._data, target_accept)
+            for _ in range(self._count)
+        ]
+        for _ in self._advance(self._warmup, on_steps):
+            pass
+
+    def sample(self, draws: int, on_steps: Callable[[int], None]) -> Samples:
+        """Continue every chain by this many draws."""
+        parameters, diverged = jax.tree.map(
+            lambda *stretches: np.concatenate(stretches, axis=1), *self._advance(draws, on_steps)
+        )
+        return Samples(parameters, int(diverged.sum()))
+
+    def _advance(self, steps: int, on_steps: Callable[[int], None]) -> Iterator[Any]:
+        with ThreadPoolExecutor(min(self._count, os.cpu_count() or 1)) as threads:
+            for done in range(0, steps, _STRETCH):
+                length = min(_STRETCH, steps - done)
+                results = list(threads.map(partial(self._advance_chain, length), range(self._count)))
+                on_steps(length)
+                yield jax.tree.map(lambda *chains: np.stack(chains), *results)
+
+    def _advance_chain(self, length: int, chain: int) -> Any:
+        self._states[chain], trace = self._stretch(
+            self._states[chain], length, self._data, self._target_accept
+        )
+        return jax.tree.map(lambda values: np.asarray(values)[:length], trace)
+
+    def _jittered_start(self) -> dict[str, Floats]:
+        return {
+            name: centre + self._rng.uniform(-_START_JITTER, _START_JITTER, centre.shape)
+            for name, centre in self._target.start.items()
+        }
+
+    def _kernel(self, position: Values, seed: Any, data: Any, target_accept: float) -> tuple[Any, Any]:
+        initialise, step = hmc(lambda position: -self._target.log_density(position, data), algo="NUTS")
+        state = initialise(
+            position,
+            self._warmup,
+            step_size=0.1,
+            dense_mass=[("shared",)],
+            target_accept_prob=target_accept,
+            # Long trajectories are wasted while the mass matrix is still unknown.
+            max_tree_depth=(8, 10),
+            trajectory_length=None,
+            rng_key=jax.random.PRNGKey(seed),
+        )
+        # Weak types would change after the first step, and compile everything a second time.
+        return jax.tree.map(lambda leaf: jnp.asarray(leaf, jnp.result_type(leaf)), state), step
+
+    def _run_stretch(self, state: Any, length: int, data: Any, target_accept: float) -> tuple[Any, Any]:
+        # NumPyro configures `step` while it initialises. The compiler drops the unused state.
+        _, step = self._kernel(state.z, 0, data, target_accept)
+
+        def advance(index: int, carry: tuple[Any, Any]) -> tuple[Any, Any]:
+            state = step(carry[0])
+            return state, jax.tree.map(
+                lambda rows, row: rows.at[index].set(row), carry[1], (state.z, state.diverging)
+            )
+
+        empty = jax.tree.map(
+            lambda row: jnp.zeros((_STRETCH, *row.shape), row.dtype), (state.z, state.diverging)
+        )
+        state, (positions, diverged) = jax.lax.fori_loop(0, length, advance, (state, empty))
+        return state, (jax.vmap(self._target.parameters, (0, None))(positions, data), diverged)

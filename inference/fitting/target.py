@@ -1,0 +1,81 @@
+"""A posterior density in the form that the sampler takes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import numpyro.distributions as dist
+from scipy.special import logit
+
+from inference.families.base import Floats, Prior
+
+Values = dict[str, jax.Array]
+
+_DISTRIBUTIONS = {
+    "gamma": dist.Gamma,
+    "uniform": dist.Uniform,
+    "normal": dist.Normal,
+    "halfnormal": dist.HalfNormal,
+}
+
+
+@dataclass(frozen=True)
+class Target:
+    """A position is a dict of unconstrained vectors. Only the one named `shared` gets a dense mass matrix.
+
+    `log_density` and `parameters` take a position and `data`. Passing it keeps it out of compiled code.
+    """
+
+    start: Mapping[str, Floats]
+    log_density: Callable[[Values, Any], jax.Array]
+    parameters: Callable[[Values, Any], Values]
+    data: Any
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def from_priors(
+    priors: Mapping[str, Prior],
+    log_likelihood: Callable[[Values, Any], jax.Array],
+    data: Any,
+    start: Mapping[str, float],
+    parameters: Callable[[Values], Values] = dict,
+) -> Target:
+    """Scalars with independent priors. `parameters` maps what is drawn to what the likelihood takes."""
+
+    def log_density(position: Values, data: Any) -> jax.Array:
+        drawn, log_prior = constrain(priors, position["shared"])
+        return log_prior + log_likelihood(parameters(drawn), data)
+
+    return Target(
+        start={"shared": unconstrain(priors, start)},
+        log_density=log_density,
+        parameters=lambda position, _: parameters(constrain(priors, position["shared"])[0]),
+        data=data,
+    )
+
+
+def constrain(priors: Mapping[str, Prior], vector: jax.Array) -> tuple[Values, jax.Array]:
+    """The values that an unconstrained vector stands for, and its log prior density."""
+    values, log_prior = {}, jnp.zeros(())
+    for index, (name, prior) in enumerate(priors.items()):
+        distribution = _DISTRIBUTIONS[prior.distribution](*prior.arguments, validate_args=False)
+        transform = dist.biject_to(distribution.support)
+        value = values[name] = transform(vector[index])
+        log_prior += distribution.log_prob(value) + transform.log_abs_det_jacobian(vector[index], value)
+    return values, log_prior
+
+
+def unconstrain(priors: Mapping[str, Prior], values: Mapping[str, float]) -> Floats:
+    return np.array([_unconstrained(prior, values[name]) for name, prior in priors.items()])
+
+
+def _unconstrained(prior: Prior, value: float) -> float:
+    if prior.distribution == "normal":
+        return value
+    if prior.distribution == "uniform":
+        low, high = prior.arguments
+        return float(logit(np.clip((value - low) / (high - low), 1e-4, 0.95)))
+    return float(np.log(value))

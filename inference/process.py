@@ -1,0 +1,84 @@
+"""Onset times drawn from one set of parameters."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from inference.compiled import compiled
+from inference.families import FAMILIES, nhpp
+from inference.families.base import Draws, Floats
+from inference.online.paths import PATH_CAP
+from inference.onsets import BEHAVIORS, Behavior
+from inference.posterior import Posterior
+
+
+class Events(NamedTuple):
+    """`behaviors` is None where the model does not tell them apart."""
+
+    times: Floats
+    behaviors: tuple[Behavior, ...] | None = None
+
+
+class Process(NamedTuple):
+    """A Hawkes process: `baselines` [kind], `jumps` [kind, term] and `rates` [term].
+
+    It has one kind of onset, or one for each behaviour, and then term `j` is the excitation of behaviour `j`.
+    """
+
+    baselines: Floats
+    jumps: Floats
+    rates: Floats
+
+    def simulate(self, duration: float, rng: Generator) -> Events:
+        baselines, jumps, rates = (np.array(array, np.float64, order="C") for array in self)
+        times, kinds = _thin(baselines, jumps, rates, float(duration), rng)
+        return Events(times, tuple(BEHAVIORS[kind] for kind in kinds) if len(self.baselines) > 1 else None)
+
+
+def random_draw(posterior: Posterior, rng: Generator) -> Posterior:
+    index = int(rng.integers(posterior.size))
+    return Posterior(posterior.family, {name: values[[index]] for name, values in posterior.draws.items()})
+
+
+def draw_patient(model: Posterior, rng: Generator) -> Callable[[float], Events]:
+    """A new patient under a single draw, as a function from a session's length to its onsets."""
+    draws, kernel = model.draws, FAMILIES[model.family].kernel
+    if kernel is None:
+        return lambda duration: _memoryless_events(nhpp.as_nhpp(draws), duration, rng)
+    jumps, rates = kernel(draws)
+    return lambda duration: Process(draws["mu"], jumps.T, rates[:, 0]).simulate(duration, rng)
+
+
+def _memoryless_events(draws: Draws, duration: float, rng: Generator) -> Events:
+    expected = float(nhpp.expected_onsets(draws, 0.0, duration)[0])
+    arrivals = np.cumsum(rng.exponential(size=int(min(PATH_CAP, 2 * expected + 50))))
+    return Events((arrivals[arrivals <= expected] / draws["alpha"]) ** (1 / draws["k"]))
+
+
+@compiled
+def _thin(
+    baselines: Floats, jumps: Floats, rates: Floats, duration: float, rng: Generator
+) -> tuple[Floats, NDArray[np.int64]]:
+    times, kinds = np.empty(PATH_CAP), np.empty(PATH_CAP, np.int64)
+    level = np.zeros(len(rates))
+    now, count, baseline = 0.0, 0, baselines.sum()
+    while count < PATH_CAP:
+        bound = baseline + level.sum()
+        wait = rng.standard_exponential() / bound
+        now += wait
+        if not now <= duration:
+            break
+        for term in range(len(rates)):
+            level[term] *= np.exp(-rates[term] * wait)
+        mark, kind = rng.random() * bound, 0
+        if mark <= baseline + level.sum():
+            while kind < len(baselines) - 1 and mark > baselines[kind] + level[kind]:
+                mark -= baselines[kind] + level[kind]
+                kind += 1
+            level += jumps[kind]
+            times[count], kinds[count] = now, kind
+            count += 1
+    return times[:count].copy(), kinds[:count].copy()
