@@ -1,0 +1,100 @@
+"""Administration of users and tokens."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path
+
+from app.access import accounts
+from app.access.accounts import Account, Password
+from app.access.caller import Role
+from app.access.guards import Admin
+from app.access.hashing import hash_password
+from app.db import Transaction
+from app.errors import Conflict
+from app.http.fields import Body, Identifier, Name
+from app.http.paging import Page
+from app.services import AppServices
+
+router = APIRouter(prefix="/v1/admin", tags=["accounts"])
+_AccountId = Annotated[int, Path(ge=1, lt=2**53)]
+
+
+class NewToken(Body):
+    name: Name
+    role: Role
+    wards: tuple[Identifier, ...] = ()
+
+
+class NewUser(NewToken):
+    password: Password
+
+
+class UserChange(Body):
+    role: Role | None = None
+    wards: list[Identifier] | None = None
+    password: Password | None = None
+
+
+class CreatedToken(Account):
+    token: str
+
+
+@router.get("/tokens")
+def list_tokens(_: Admin, services: AppServices) -> Page[Account]:
+    with services.db.read() as tx:
+        return Page(items=accounts.list_accounts(tx, "token"))
+
+
+@router.post("/tokens", status_code=201)
+def create_token(body: NewToken, caller: Admin, services: AppServices) -> CreatedToken:
+    """The token itself is shown only this once."""
+    with services.db.write() as tx:
+        account, token = accounts.create_token(tx, caller.actor, body.name, body.role, body.wards)
+    return CreatedToken(**dict(account), token=token)
+
+
+@router.delete("/tokens/{id}")
+def revoke_token(id: _AccountId, caller: Admin, services: AppServices) -> Account:
+    with services.db.write() as tx:
+        revoked = accounts.revoke(tx, caller.actor, accounts.get_account(tx, "token", id))
+        _keep_an_admin(tx)
+    return revoked
+
+
+@router.get("/users")
+def list_users(_: Admin, services: AppServices) -> Page[Account]:
+    with services.db.read() as tx:
+        return Page(items=accounts.list_accounts(tx, "user"))
+
+
+@router.post("/users", status_code=201)
+def create_user(body: NewUser, caller: Admin, services: AppServices) -> Account:
+    password_hash = hash_password(body.password)
+    with services.db.write() as tx:
+        return accounts.create_user(tx, caller.actor, body.name, body.role, body.wards, password_hash)
+
+
+@router.patch("/users/{id}")
+def change_user(id: _AccountId, body: UserChange, caller: Admin, services: AppServices) -> Account:
+    password_hash = body.password and hash_password(body.password)
+    with services.db.write() as tx:
+        user = accounts.get_account(tx, "user", id)
+        if body.role is not None or body.wards is not None:
+            user = accounts.change_access(tx, caller.actor, user, body.role, body.wards)
+            _keep_an_admin(tx)
+        if password_hash:
+            accounts.set_password(tx, caller.actor, user, password_hash)
+    return user
+
+
+@router.delete("/users/{id}")
+def revoke_user(id: _AccountId, caller: Admin, services: AppServices) -> Account:
+    with services.db.write() as tx:
+        revoked = accounts.revoke(tx, caller.actor, accounts.get_account(tx, "user", id))
+        _keep_an_admin(tx)
+    return revoked
+
+
+def _keep_an_admin(tx: Transaction) -> None:
+    if not accounts.has_admin(tx):
+        raise Conflict("this is the last admin: create another one first")

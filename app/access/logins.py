@@ -1,0 +1,119 @@
+"""Turns a token, a password or a cookie into a caller."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import Row, bindparam, or_, select
+
+from app.access.accounts import user_name
+from app.access.caller import Caller
+from app.access.hashing import digest, new_secret, password_matches
+from app.access.tables import accounts, login_attempts, logins
+from app.audit import log
+from app.clock import DAY, MINUTE, SECOND
+from app.db import Database, Transaction
+from app.errors import Throttled, Unauthenticated
+
+_FREE_ATTEMPTS = 5
+_FIRST_WAIT = 30 * SECOND
+_LONGEST_WAIT = 15 * MINUTE
+
+_LIVE = select(*accounts.c["id", "name", "role", "wards"]).where(accounts.c.revoked_at.is_(None))
+_BY_TOKEN = _LIVE.where(accounts.c.kind == "token", accounts.c.secret_hash == bindparam("hash"))
+_LOGGED_IN = (
+    _LIVE.add_columns(logins.c.cookie_hash, logins.c.expires_at)
+    .join(logins)
+    .where(or_(logins.c.expires_at.is_(None), logins.c.expires_at > bindparam("now")))
+)
+_BY_COOKIE = _LOGGED_IN.where(logins.c.cookie_hash == bindparam("hash"))
+
+
+def _caller(row: Row[*tuple[Any, ...]], cookie_hash: str | None = None) -> Caller:
+    return Caller(row.id, row.name, row.role, tuple(row.wards), cookie_hash)
+
+
+def by_token(db: Database, token: str) -> Caller:
+    with db.read() as tx:
+        row = tx.execute(_BY_TOKEN, {"hash": digest(token)}).first()
+    if row is None:
+        raise Unauthenticated("the token is unknown or revoked")
+    return _caller(row)
+
+
+def by_cookie(db: Database, cookie: str, extend_by: int = 0) -> Caller:
+    """`extend_by` is the idle limit where this request shows that someone is there."""
+    with db.read() as tx:
+        row = tx.execute(_BY_COOKIE, {"hash": digest(cookie), "now": tx.now}).first()
+    if row is None:
+        raise Unauthenticated("the login has ended: log in again")
+    # Moving the deadline is a durable write, so it moves in steps and not on every request.
+    if extend_by and row.expires_at is not None and tx.now + extend_by - row.expires_at > extend_by / 30:
+        with db.write() as tx:
+            tx.execute(
+                logins.update().filter_by(cookie_hash=row.cookie_hash).values(expires_at=tx.now + extend_by)
+            )
+    return _caller(row, row.cookie_hash)
+
+
+def by_password(db: Database, name: str, password: str) -> Caller:
+    name = user_name(name)
+    with db.write() as tx:
+        _count_attempt(tx, digest(name))
+        query = _LIVE.add_columns(accounts.c.secret_hash).where(
+            accounts.c.kind == "user", accounts.c.name == name
+        )
+        row = tx.execute(query).first()
+    matches = password_matches(row.secret_hash if row else None, password)
+    with db.write() as tx:
+        if row and matches:
+            tx.execute(login_attempts.delete().filter_by(name_hash=digest(name)))
+            return _caller(row)
+        if row:  # an unknown name may be a password typed into the wrong box
+            log.record(tx, _caller(row).actor, "login.failed")
+    raise Unauthenticated("the name or the password is wrong")
+
+
+def still_valid(tx: Transaction, callers: Collection[Caller]) -> dict[Caller, Caller]:
+    """Those whose credential still holds, each with the access that it has now."""
+    ours = accounts.c.id.in_({caller.account_id for caller in callers})
+    current = [_caller(row) for row in tx.execute(_LIVE.where(ours))]
+    current += [_caller(row, row.cookie_hash) for row in tx.execute(_LOGGED_IN.where(ours), {"now": tx.now})]
+    found = {(caller.account_id, caller.cookie_hash): caller for caller in current}
+    return {old: new for old in callers if (new := found.get((old.account_id, old.cookie_hash)))}
+
+
+def log_in(tx: Transaction, caller: Caller, idle_limit: int | None) -> str:
+    """Returns the cookie's value."""
+    cookie = new_secret("login")
+    tx.execute(logins.delete().where(logins.c.expires_at <= tx.now))
+    expires_at = None if idle_limit is None else tx.now + idle_limit
+    tx.execute(
+        logins.insert().values(
+            cookie_hash=digest(cookie), account_id=caller.account_id, expires_at=expires_at
+        )
+    )
+    log.record(tx, caller.actor, "login.started")
+    return cookie
+
+
+def log_out(tx: Transaction, caller: Caller) -> None:
+    if caller.cookie_hash is not None:
+        tx.execute(logins.delete().filter_by(cookie_hash=caller.cookie_hash))
+        log.record(tx, caller.actor, "login.ended")
+
+
+def _count_attempt(tx: Transaction, name_hash: str) -> None:
+    # Counted before the password is checked, so that parallel guesses cannot outrun the count.
+    tx.execute(login_attempts.delete().where(login_attempts.c.last_at < tx.now - DAY))
+    first = tx.upsert(login_attempts).values(name_hash=name_hash, failures=1, last_at=tx.now)
+    counted = first.on_conflict_do_update(
+        index_elements=["name_hash"], set_={"failures": login_attempts.c.failures + 1}
+    )
+    row = tx.execute(counted.returning(login_attempts)).one()
+    if row.failures > _FREE_ATTEMPTS:
+        wait = min(_FIRST_WAIT * 2 ** (row.failures - _FREE_ATTEMPTS - 1), _LONGEST_WAIT)
+        seconds = math.ceil((row.last_at + wait - tx.now) / SECOND)
+        if seconds > 0:
+            raise Throttled(f"too many failed logins: try again in {seconds} seconds", seconds)
+    tx.execute(login_attempts.update().filter_by(name_hash=name_hash).values(last_at=tx.now))

@@ -1,0 +1,39 @@
+from sqlalchemy import JSON, BigInteger, Column, ForeignKey, Index, Integer, Table, Text, text
+
+from app.schema import Key, metadata
+
+_LIVE_USER = text("kind = 'user' AND revoked_at IS NULL")
+
+# A named user with a password, or a token for a device or program.
+accounts = Table(
+    "accounts",
+    metadata,
+    Column("id", Key, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("role", Text, nullable=False),
+    Column("wards", JSON, nullable=False),
+    Column("secret_hash", Text, nullable=False, unique=True),
+    Column("created_at", BigInteger, nullable=False),
+    Column("revoked_at", BigInteger),
+    Index("uq_accounts_user_name", "name", unique=True, sqlite_where=_LIVE_USER, postgresql_where=_LIVE_USER),
+    sqlite_autoincrement=True,
+)
+
+logins = Table(
+    "logins",
+    metadata,
+    Column("cookie_hash", Text, primary_key=True),
+    Column("account_id", BigInteger, ForeignKey("accounts.id"), nullable=False),
+    Column("expires_at", BigInteger),  # NULL for a ward device, which stays logged in
+)
+
+login_attempts = Table(
+    "login_attempts",
+    metadata,
+    Column("name_hash", Text, primary_key=True),
+    Column("failures", Integer, nullable=False),
+    Column("last_at", BigInteger, nullable=False),
+)
+
+setup_codes = Table("setup_codes", metadata, Column("code_hash", Text, primary_key=True))

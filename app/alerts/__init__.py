@@ -1,0 +1,1 @@
+"""Policies, the alert lifecycle and the event log."""

@@ -1,0 +1,72 @@
+"""Stored policies. A patient's own comes before the ward's, and the ward's before the default."""
+
+from collections.abc import Callable
+
+from sqlalchemy import bindparam, select
+
+from app.alerts.policy import DEFAULT_POLICY, Policy
+from app.alerts.tables import patient_policies
+from app.audit import log
+from app.db import Transaction
+from app.models.tables import active_model
+from app.sessions.store import Session, check_again
+from app.sessions.tables import sessions
+from app.wards.tables import wards
+
+_IN_FORCE = select(
+    select(active_model.c.model_id).scalar_subquery(),
+    select(patient_policies.c.policy)
+    .filter_by(ward=bindparam("ward"), patient_id=bindparam("patient"))
+    .scalar_subquery(),
+    select(wards.c.policy).filter_by(id=bindparam("ward")).scalar_subquery(),
+)
+
+
+def _parse(stored: object) -> Policy:
+    return DEFAULT_POLICY if stored is None else Policy.model_validate(stored)
+
+
+def model_and_policy(tx: Transaction, session: Session) -> tuple[str, Policy]:
+    """The active model's id and the session's policy, in one query because every onset needs both."""
+    model_id, own, ward = tx.execute(_IN_FORCE, {"ward": session.ward, "patient": session.patient_id}).one()
+    return model_id, _parse(own or ward)
+
+
+def ward_policy(tx: Transaction, ward: str) -> Policy:
+    return _parse(tx.scalar(select(wards.c.policy).filter_by(id=ward)))
+
+
+def overrides(tx: Transaction, ward: str) -> dict[str, Policy]:
+    rows = tx.execute(patient_policies.select().filter_by(ward=ward).order_by(patient_policies.c.patient_id))
+    return {row.patient_id: _parse(row.policy) for row in rows}
+
+
+def ward_policies(tx: Transaction, ward: str) -> Callable[[str], Policy]:
+    """The policy in force for each patient of a ward."""
+    own, fallback = overrides(tx, ward), ward_policy(tx, ward)
+    return lambda patient_id: own.get(patient_id, fallback)
+
+
+def set_ward_policy(tx: Transaction, actor: log.Actor, ward: str, policy: Policy) -> None:
+    detail = {"before": ward_policy(tx, ward).model_dump(), "after": policy.model_dump()}
+    tx.execute(wards.update().filter_by(id=ward).values(policy=detail["after"]))
+    check_again(tx, sessions.c.ward == ward)
+    log.record(tx, actor, "policy.changed", ward=ward, detail=detail)
+
+
+def set_override(
+    tx: Transaction, actor: log.Actor, ward: str, patient_id: str, policy: Policy | None
+) -> None:
+    """None returns the patient to the ward's policy."""
+    before = overrides(tx, ward).get(patient_id)
+    after = policy.model_dump() if policy else None
+    if after is None:
+        tx.execute(patient_policies.delete().filter_by(ward=ward, patient_id=patient_id))
+    else:
+        insert = tx.upsert(patient_policies).values(ward=ward, patient_id=patient_id, policy=after)
+        tx.execute(
+            insert.on_conflict_do_update(index_elements=["ward", "patient_id"], set_={"policy": after})
+        )
+    check_again(tx, sessions.c.ward == ward, sessions.c.patient_id == patient_id)
+    detail = {"before": before.model_dump() if before else None, "after": after}
+    log.record(tx, actor, "policy.override_changed", ward=ward, patient_id=patient_id, detail=detail)

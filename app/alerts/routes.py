@@ -1,0 +1,132 @@
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter
+from fastapi import Body as RequestBody
+from pydantic import BaseModel, Field
+
+from app.access.caller import Caller
+from app.access.guards import Clinician, Observer, Viewer
+from app.alerts import lifecycle, monitor, policy_routes, store
+from app.alerts.lifecycle import Alert, EventType, Kind, Step
+from app.alerts.policy import Level, rank
+from app.alerts.tables import alert_events, alerts
+from app.clock import MINUTE
+from app.errors import Conflict, InvalidInput
+from app.http.fields import Body, TimeOut
+from app.http.paging import Page, Paging
+from app.services import AppServices, Services
+from app.sessions.observation import audit
+from app.sessions.routes import visible_session
+from app.sessions.tables import sessions
+
+router = APIRouter(tags=["alerts"])
+router.include_router(policy_routes.router)
+_MAX_SNOOZE_MIN = 60
+
+
+class Acknowledgement(Body):
+    level: Level | None = Field(
+        None, description="The level on the screen. 409 if the alert has risen since."
+    )
+
+
+class Snooze(Acknowledgement):
+    minutes: Annotated[float, Field(gt=0, strict=True, description=f"At most {_MAX_SNOOZE_MIN}.")]
+
+
+class AlertEvent(BaseModel):
+    type: EventType
+    seq: int
+    reason: str
+    at: TimeOut
+    alert: dict[str, Any]
+    evidence: dict[str, Any] | None
+
+
+@router.get("/v1/alerts")
+def list_alerts(
+    caller: Viewer,
+    services: AppServices,
+    paging: Paging,
+    ward: str | None = None,
+    state: Literal["open", "acknowledged", "resolved", "unresolved"] | None = None,
+    kind: Kind | None = None,
+    session_id: str | None = None,
+) -> Page[Alert]:
+    """Newest first."""
+    query = store.ALERTS.where(caller.ward_filter(sessions.c.ward, ward))
+    if state is not None:
+        query = query.where(
+            alerts.c.resolved_at.is_(None) if state == "unresolved" else alerts.c.state == state
+        )
+    if kind is not None:
+        query = query.where(alerts.c.kind == kind)
+    if session_id is not None:
+        query = query.where(sessions.c.id == session_id)
+    with services.db.read() as tx:
+        rows, cursor = paging.fetch(tx, query, alerts.c.key, descending=True)
+    return Page(items=[Alert(**row._mapping) for row in rows], next=cursor)
+
+
+@router.get("/v1/alerts/{id}")
+def read_alert(id: str, caller: Viewer, services: AppServices) -> Alert:
+    with services.db.read() as tx:
+        alert = store.get(tx, id)
+    caller.require_ward(alert.ward)
+    return alert
+
+
+@router.get("/v1/alerts/{id}/events")
+def list_alert_events(id: str, caller: Viewer, services: AppServices, paging: Paging) -> Page[AlertEvent]:
+    """Why did this fire? Each event with the forecast, model and policy behind it."""
+    with services.db.read() as tx:
+        caller.require_ward(store.get(tx, id).ward)
+        rows, cursor = paging.fetch(tx, alert_events.select().filter_by(alert_id=id), alert_events.c.seq)
+    return Page(items=[AlertEvent(**row._mapping) for row in rows], next=cursor)
+
+
+@router.post("/v1/alerts/{id}/ack")
+def acknowledge_alert(
+    id: str,
+    caller: Observer,
+    services: AppServices,
+    body: Annotated[Acknowledgement | None, RequestBody()] = None,
+) -> Alert:
+    seen = body.level if body else None
+    return _respond(
+        services, caller, id, seen, lambda alert, now: lifecycle.acknowledge(alert, caller.name, now)
+    )
+
+
+@router.post("/v1/alerts/{id}/snooze")
+def snooze_alert(id: str, body: Snooze, caller: Clinician, services: AppServices) -> Alert:
+    if body.minutes > _MAX_SNOOZE_MIN:
+        raise InvalidInput(f"minutes: the limit of a snooze is {_MAX_SNOOZE_MIN} minutes")
+    length = round(body.minutes * MINUTE)
+    return _respond(
+        services,
+        caller,
+        id,
+        body.level,
+        lambda alert, now: lifecycle.snooze(alert, caller.name, now + length),
+    )
+
+
+def _respond(
+    services: Services,
+    caller: Caller,
+    alert_id: str,
+    seen: Level | None,
+    response: Callable[[Alert, int], Step | None],
+) -> Alert:
+    def respond_to_current(alert: Alert) -> Step | None:
+        if seen is not None and rank(alert.level) > rank(seen):
+            raise Conflict(f"the alert has risen to {alert.level}: look at it again")
+        return response(alert, tx.now)
+
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, store.get(tx, alert_id).session_id, lock=True)
+        if step := monitor.respond(tx, services, session, alert_id, respond_to_current):
+            audit(tx, caller.actor, step.type, session, alert=step.alert.model_dump())
+        return store.get(tx, alert_id)

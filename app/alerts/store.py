@@ -1,0 +1,41 @@
+"""Reads and writes alert rows."""
+
+from sqlalchemy import bindparam, select
+
+from app.alerts.lifecycle import Alert, Kind
+from app.alerts.tables import alerts
+from app.db import Transaction
+from app.errors import NotFound
+from app.sessions.store import Session
+from app.sessions.tables import sessions
+
+ALERTS = select(alerts, sessions.c.id.label("session_id"), sessions.c.patient_id, sessions.c.ward).join(
+    sessions
+)
+_UNRESOLVED = ALERTS.where(alerts.c.resolved_at.is_(None))
+_OF_SESSION = _UNRESOLVED.where(alerts.c.session_key == bindparam("key"))
+_UPDATE = alerts.update().where(alerts.c.id == bindparam("alert_id"))
+
+
+def get(tx: Transaction, alert_id: str) -> Alert:
+    row = tx.execute(ALERTS.where(alerts.c.id == alert_id)).first()
+    if row is None:
+        raise NotFound(f"there is no alert {alert_id!r}")
+    return Alert(**row._mapping)
+
+
+def unresolved(tx: Transaction, session: Session) -> dict[Kind, Alert]:
+    return {row.kind: Alert(**row._mapping) for row in tx.execute(_OF_SESSION, {"key": session.key})}
+
+
+def unresolved_in_ward(tx: Transaction, ward: str) -> list[Alert]:
+    query = _UNRESOLVED.where(sessions.c.ward == ward, sessions.c.ended_at.is_(None)).order_by(alerts.c.key)
+    return [Alert(**row._mapping) for row in tx.execute(query)]
+
+
+def save(tx: Transaction, session: Session, alert: Alert, is_new: bool = False) -> None:
+    values = {name: value for name, value in alert if name in alerts.c}
+    if is_new:
+        tx.execute(alerts.insert(), values | {"session_key": session.key})
+    else:
+        tx.execute(_UPDATE, {"alert_id": values.pop("id"), **values})

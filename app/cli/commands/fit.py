@@ -1,0 +1,56 @@
+from typing import Annotated
+
+import typer
+
+from app.cli.common import JsonFlag, database, operator, print_json, print_table, progress_bar
+from app.errors import InvalidInput
+from app.models import registry
+from app.models.families import check_family
+from app.models.registry import StoredModel
+from inference.families import DEFAULT_FAMILY, FAMILIES
+
+cli = typer.Typer()
+_COLUMNS = {"mean": ".4g", "sd": ".3g", "q05": ".4g", "q95": ".4g", "r_hat": ".3f", "ess_bulk": ".0f"}
+
+
+@cli.command()
+def fit(
+    family: Annotated[str, typer.Option(help=f"One of {', '.join(FAMILIES)}.")] = DEFAULT_FAMILY,
+    activate: Annotated[bool, typer.Option("--activate", help="Serve it, if it converges.")] = False,
+    seed: Annotated[int, typer.Option(min=0, max=2**31 - 1)] = 0,
+    paper_settings: Annotated[
+        bool, typer.Option("--paper-settings", help="The paper's sampler settings, which are much slower.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit a model to the ended sessions and store its draws."""
+    check_family(family)
+    with database() as db:
+        with progress_bar(f"Fitting {family}") as progress:
+            progress(0)
+            from app.models.fitting import fit_candidate
+
+            candidate = fit_candidate(db, family, seed, paper_settings, progress)
+        with db.write() as tx:
+            model = registry.get_model(tx, registry.store_model(tx, operator(), candidate))
+            if activate and model.error is None:
+                model = registry.activate(tx, operator(), model.id)
+    if as_json:
+        print_json(model.model_dump())
+    elif model.parameters:
+        _print_fit(model)
+    if model.error is not None:
+        raise InvalidInput(f"{model.error} (kept as {model.id}, and not activated)")
+
+
+def _print_fit(model: StoredModel) -> None:
+    print(
+        f"{model.id}: {model.sessions:,} sessions, {model.onsets:,} onsets, {model.divergences} divergences"
+    )
+    rows = [
+        [name, *(format(p[column], spec) for column, spec in _COLUMNS.items())]
+        for name, p in model.parameters.items()
+    ]
+    print_table(["", *_COLUMNS], rows)
+    if model.error is None:
+        print("It is active." if model.active else f"Serve it with: wardcast model activate {model.id}")

@@ -1,0 +1,75 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.cli.common import JsonFlag, database, operator, print_json, print_table
+from app.clock import rfc3339
+from app.errors import InvalidInput
+from app.models import registry
+from app.models.registry import Candidate, StoredModel
+from app.models.tables import models
+from inference.posterior import InvalidPosterior, Posterior, parse_posterior
+
+cli = typer.Typer()
+_model = typer.Typer(no_args_is_help=True, help="The registry of models.")
+cli.add_typer(_model, name="model")
+
+
+@_model.command()
+def load(
+    file: Path,
+    activate: Annotated[bool, typer.Option("--activate", help="Serve it.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Store draws made elsewhere: {"family": "exp", "draws": {"mu": [...], ...}}."""
+    from inference.online.build import build_engine
+
+    try:
+        posterior = _read_json(file)
+        build_engine(posterior)  # checks that the draws can be served accurately
+    except InvalidPosterior as error:
+        raise InvalidInput(f"{file}: {error}") from error
+    with database() as db, db.write() as tx:
+        model_id = registry.store_model(tx, operator(), Candidate(posterior.family, "loaded", posterior))
+        model = registry.activate(tx, operator(), model_id) if activate else registry.get_model(tx, model_id)
+    _show(model, as_json)
+
+
+@_model.command()
+def activate(model_id: str, as_json: JsonFlag = False) -> None:
+    """Serve a stored model. Activating an older one is the rollback."""
+    with database() as db, db.write() as tx:
+        model = registry.activate(tx, operator(), model_id)
+    _show(model, as_json)
+
+
+@_model.command("list")
+def list_models(as_json: JsonFlag = False) -> None:
+    """List the stored models, newest first."""
+    with database() as db, db.read() as tx:
+        found = [registry.describe(row) for row in tx.execute(registry.MODELS.order_by(models.c.key.desc()))]
+    if as_json:
+        print_json({"items": [model.model_dump() for model in found]})
+    else:
+        rows = [
+            [m.id, m.family, m.source, rfc3339(m.created_at), m.error or ("active" if m.active else "")]
+            for m in found
+        ]
+        print_table(["id", "family", "source", "created", ""], rows)
+
+
+def _read_json(file: Path) -> Posterior:
+    try:
+        document = json.loads(file.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise InvalidPosterior(f"it is not JSON: {error}") from error
+    return parse_posterior(document)
+
+
+def _show(model: StoredModel, as_json: bool) -> None:
+    if as_json:
+        print_json(model.model_dump())
+    else:
+        print(f"{model.id} is {'active' if model.active else 'stored'}.")

@@ -1,0 +1,155 @@
+"""Transactions on SQLite or PostgreSQL, with the settings that make a commit durable."""
+
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+
+from app.clock import Clock, system_clock
+from app.errors import InvalidInput, Unavailable
+
+_LOCK_WAIT_S = 5
+_POOL = {"pool_size": 8, "max_overflow": 8, "pool_timeout": 3, "hide_parameters": True}
+POSTGRES_CONNECT_ARGS: dict[str, Any] = {
+    "connect_timeout": 2,
+    "tcp_user_timeout": 5000,
+    "keepalives_idle": 2,
+    "keepalives_interval": 1,
+    "keepalives_count": 3,
+}
+
+
+class Transaction:
+    """One connection and one reading of the clock."""
+
+    def __init__(self, connection: Connection, now: int) -> None:
+        self.connection = connection
+        self.now = now
+        self.execute = connection.execute
+        self.scalar = connection.scalar
+        self._after_commit: list[Callable[[], object]] = []
+
+    @property
+    def is_postgres(self) -> bool:
+        return self.connection.dialect.name == "postgresql"
+
+    def after_commit(self, action: Callable[[], object]) -> None:
+        """Run `action` only once this transaction is known to have committed."""
+        self._after_commit.append(action)
+
+    def upsert(self, table: Table) -> postgresql.Insert | sqlite.Insert:
+        """An INSERT that takes `on_conflict_do_nothing` and `on_conflict_do_update`."""
+        return postgresql.insert(table) if self.is_postgres else sqlite.insert(table)
+
+    def _committed(self) -> None:
+        for action in self._after_commit:
+            action()
+
+
+class Database:
+    def __init__(self, url: str, clock: Clock = system_clock) -> None:
+        self.url = _parse_url(url)
+        self.clock = clock
+        self.is_postgres = self.url.get_backend_name() == "postgresql"
+        if self.is_postgres:
+            self._writer = _postgres_engine(self.url, "READ COMMITTED")
+            self._reader = _postgres_engine(self.url, "REPEATABLE READ")
+        else:
+            self._writer = _sqlite_engine(self.url, "BEGIN IMMEDIATE")
+            self._reader = _sqlite_engine(self.url, "BEGIN")
+        self._sqlite_turn = threading.Lock()
+
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
+        """Commits on leaving the block, so an answer given after it is durable."""
+        with self._turn_to_write(), self._transaction(self._writer) as tx:
+            yield tx
+
+    @contextmanager
+    def read(self) -> Iterator[Transaction]:
+        """One consistent snapshot. Keep it short: on SQLite without WAL it holds writers back."""
+        with self._transaction(self._reader) as tx:
+            yield tx
+
+    def close(self) -> None:
+        self._writer.dispose()
+        self._reader.dispose()
+
+    @contextmanager
+    def _transaction(self, engine: Engine) -> Iterator[Transaction]:
+        try:
+            with engine.begin() as connection:
+                tx = Transaction(connection, self.clock())
+                yield tx
+        except (
+            exc.OperationalError,
+            exc.InterfaceError,
+            exc.TimeoutError,
+            sqlite3.OperationalError,
+        ) as error:
+            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+            raise Unavailable(f"the database is unavailable: {cause}") from error
+        tx._committed()
+
+    @contextmanager
+    def _turn_to_write(self) -> Iterator[None]:
+        # SQLite's own wait polls and is unfair, so this process's writers queue here first.
+        if self.is_postgres:
+            yield
+            return
+        if not self._sqlite_turn.acquire(timeout=_LOCK_WAIT_S):
+            raise Unavailable("the database is unavailable: it is busy with another write")
+        try:
+            yield
+        finally:
+            self._sqlite_turn.release()
+
+
+def _parse_url(text: str) -> URL:
+    examples = "such as sqlite:///ward.db or postgresql+psycopg://user@host/name"
+    try:
+        url = make_url(text)
+    except (exc.ArgumentError, ValueError) as error:
+        raise InvalidInput(f"WARDCAST_DATABASE_URL is not a database URL, {examples}") from error
+    if url.get_backend_name() in ("postgresql", "postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise InvalidInput(f"WARDCAST_DATABASE_URL must name a SQLite file or PostgreSQL, {examples}")
+    return url
+
+
+def _postgres_engine(url: URL, isolation_level: str) -> Engine:
+    engine = create_engine(url, isolation_level=isolation_level, connect_args=POSTGRES_CONNECT_ARGS, **_POOL)
+
+    @event.listens_for(engine, "connect")
+    def limit_lock_waits(connection: Any, _record: object) -> None:
+        connection.execute(f"SET lock_timeout = '{_LOCK_WAIT_S}s'")
+        connection.commit()
+
+    return engine
+
+
+def wal_is_safe(version: tuple[int, ...]) -> bool:
+    """Whether this SQLite has the fix for corruption at a WAL reset with two writers."""
+    return version >= (3, 51, 3) or (3, 50, 7) <= version < (3, 51) or (3, 44, 6) <= version < (3, 45)
+
+
+def _sqlite_engine(url: URL, begin: str) -> Engine:
+    engine = create_engine(url, connect_args={"timeout": _LOCK_WAIT_S}, **_POOL)
+    journal = "WAL" if wal_is_safe(sqlite3.sqlite_version_info) else "TRUNCATE"
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _record: object) -> None:
+        connection.isolation_level = None  # or the driver sends a plain BEGIN of its own, late
+        for pragma in (f"journal_mode={journal}", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    @event.listens_for(engine, "begin")
+    def start(connection: Connection) -> None:
+        connection.connection.execute(begin)
+
+    return engine

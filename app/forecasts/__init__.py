@@ -1,0 +1,1 @@
+"""Forecasts from the stored episodes and the active model."""

@@ -1,0 +1,72 @@
+"""One session's state at one moment, from which any forecast can be computed without the database."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.forecasts.schemas import STANDARD_HORIZONS, ForecastOut, ModelRef
+from app.sessions.store import Session
+from inference.online.engine import Engine, State
+from inference.onsets import MS_PER_MINUTE, Episode, continue_merge
+
+
+class ServedModel(NamedTuple):
+    ref: ModelRef
+    engine: Engine
+
+
+class Progress(NamedTuple):
+    """The recursive state after some episodes. Times are milliseconds since the session's start."""
+
+    state: State
+    onsets: int = 0
+    last_onset_ms: int | None = None
+    latest_end_ms: int | None = None
+
+    def after(self, engine: Engine, episodes: Sequence[Episode]) -> "Progress":
+        onsets, latest_end_ms = continue_merge(episodes, self.latest_end_ms)
+        state = self.state
+        for onset in onsets:
+            state = engine.observe(state, onset.minutes, onset.behavior)
+        last_onset_ms = onsets[-1].at_ms if onsets else self.last_onset_ms
+        return Progress(state, self.onsets + len(onsets), last_onset_ms, latest_end_ms)
+
+
+@dataclass
+class Outlook:
+    session: Session
+    model: ServedModel
+    progress: Progress
+    at: int
+    stale: bool
+    in_episode: bool
+
+    @property
+    def minutes(self) -> float:
+        return (self.at - self.session.started_at) / MS_PER_MINUTE
+
+    @cached_property
+    def standard_forecast(self) -> ForecastOut:
+        return self.forecast(STANDARD_HORIZONS)
+
+    def forecast(self, horizons: Sequence[float]) -> ForecastOut:
+        numbers = self.model.engine.forecast(self.progress.state, self.minutes, horizons)
+        last_onset_ms = self.progress.last_onset_ms
+        return ForecastOut(
+            session_id=self.session.id,
+            at=self.at,
+            onsets=self.progress.onsets,
+            last_onset_at=None if last_onset_ms is None else self.session.started_at + last_onset_ms,
+            model=self.model.ref,
+            stale=self.stale,
+            in_episode=self.in_episode,
+            intensity_per_min=numbers.intensity_per_min,
+            horizons=numbers.horizons,
+        )
+
+    def count_paths(self, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
+        return self.model.engine.count_paths(self.progress.state, self.minutes, horizons, seed)

@@ -1,0 +1,40 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from app.access.guards import Viewer
+from app.alerts.policies import model_and_policy
+from app.errors import InvalidInput
+from app.forecasts.schemas import MAX_HORIZON_MIN, STANDARD_HORIZONS, ForecastOut
+from app.http.fields import TimeIn
+from app.services import AppServices
+from app.sessions import times
+from app.sessions.routes import visible_session
+
+router = APIRouter(prefix="/v1/sessions", tags=["forecasts"])
+_MAX_HORIZONS = 12
+
+
+@router.get("/{id}/forecast")
+def read_forecast(
+    id: str,
+    caller: Viewer,
+    services: AppServices,
+    horizon: Annotated[list[float] | None, Query(description="Minutes. Repeat it for several.")] = None,
+    at: Annotated[TimeIn | None, Query(description="A past moment of the session.")] = None,
+) -> ForecastOut:
+    horizons = horizon or STANDARD_HORIZONS
+    if len(horizons) > _MAX_HORIZONS:
+        raise InvalidInput(f"horizon: the limit is {_MAX_HORIZONS} in one request")
+    if not all(0 < minutes <= MAX_HORIZON_MIN for minutes in horizons):
+        raise InvalidInput(
+            f"horizon: each must be above 0 and at most the limit of {MAX_HORIZON_MIN} minutes"
+        )
+    with services.db.read() as tx:
+        session = visible_session(tx, caller, id)
+        if at is not None:
+            times.check_possible("at", at, session, tx.now)
+            times.check_not_after_end("at", at, session)
+        model_id, policy = model_and_policy(tx, session)
+        outlook = services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms, at)
+    return outlook.forecast(horizons)

@@ -1,0 +1,28 @@
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from app.http.fields import TimeOut
+from inference.online.engine import HorizonForecast, Spread
+
+STANDARD_HORIZONS = (1.0, 5.0, 10.0, 15.0, 20.0, 25.0)
+MAX_HORIZON_MIN = 120
+Source = Literal["published", "fitted", "loaded"]
+
+
+class ModelRef(BaseModel):
+    id: str
+    family: str
+    source: Source
+
+
+class ForecastOut(BaseModel):
+    session_id: str
+    at: TimeOut
+    onsets: int
+    last_onset_at: TimeOut | None
+    model: ModelRef
+    stale: bool = Field(description="Nobody is known to be observing, so a low number does not mean calm.")
+    in_episode: bool = Field(description="An episode is in progress, which the model cannot see.")
+    intensity_per_min: Spread
+    horizons: tuple[HorizonForecast, ...]

@@ -1,0 +1,1 @@
+"""What every route shares: problem documents, limits, field types and paging."""

@@ -1,0 +1,50 @@
+"""The process that runs one job. A new one each time keeps the worker's memory flat."""
+
+import importlib
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from contextlib import suppress
+
+from app.db import Database
+from app.errors import Refusal, Unavailable
+from app.jobs.queue import Job, LeaseLost, RunningJob
+from app.logs import configure_logging
+
+_log = logging.getLogger(__name__)
+# Each has `run(job: RunningJob)`. They are imported only here, since they bring in JAX.
+_MODULES = {"refresh": "app.models.refresh_job"}
+
+
+def exit_with_parent() -> None:
+    """For a spawned process: never outlive the parent, even one that was killed."""
+    parent = multiprocessing.parent_process()
+
+    def watch() -> None:
+        if parent is not None:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run_job(database_url: str, job: Job) -> None:
+    exit_with_parent()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the worker decides what Ctrl-C means
+    if hasattr(os, "nice"):
+        os.nice(15)  # alerts on the same machine come first
+    configure_logging()
+    running = RunningJob(Database(database_url), job)
+    # If the database is away, the job stays unfinished and is taken up again.
+    with suppress(LeaseLost, Unavailable):
+        try:
+            importlib.import_module(_MODULES[job.kind]).run(running)
+        except (LeaseLost, Unavailable):
+            raise
+        except Exception as error:
+            if not isinstance(error, Refusal):
+                _log.exception("job %s failed", job.id)
+            with running.db.write() as tx:
+                running.finish(tx, error=str(error) or type(error).__name__)

@@ -1,0 +1,75 @@
+"""Assembles the service."""
+
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.concurrency import run_in_threadpool
+
+from app import __version__
+from app.alerts.deadlines import pass_deadlines
+from app.background import Loop
+from app.db import Database
+from app.discovery import package_modules
+from app.http.guard import Guard
+from app.http.problems import Problem, install_problem_handlers
+from app.models.registry import active_model_id
+from app.services import Services
+from app.settings import Settings
+from app.stream.hub import Hub
+from app.stream.listener import Listener
+from app.worker import SupervisedWorker
+
+_REFUSED: dict[str, Any] = {
+    "description": "Refused, with the cause",
+    "content": {"application/problem+json": {"schema": Problem.model_json_schema()}},
+}
+
+
+def create_app(settings: Settings, db: Database, *, with_worker: bool = False) -> FastAPI:
+    """`db` is already migrated: see `app.migrate.open_database`."""
+    app = FastAPI(
+        title="Wardcast",
+        version=__version__,
+        lifespan=_lifespan,
+        responses={"4XX": _REFUSED, 503: _REFUSED},
+        # The stock documentation pages load from a CDN, and traces would carry session ids.
+        docs_url=None,
+        redoc_url=None,
+        telemetry={"tracing": False, "metrics": False, "logs": False, "operation_spans": False},
+    )
+    app.state.services = Services(settings, db)
+    app.state.worker = SupervisedWorker(settings) if with_worker else None
+    app.add_middleware(Guard)
+    install_problem_handlers(app)
+    for module in package_modules("routes"):
+        app.include_router(module.router)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    services: Services = app.state.services
+    await run_in_threadpool(_load_active_model, services)
+    app.state.hub = Hub(services)
+    async with app.state.hub.running(), AsyncExitStack() as shutdown:
+        loops = [Loop("deadlines", lambda: pass_deadlines(services), every_s=0.2)]
+        if services.db.is_postgres:
+            listener = Listener(services.db, services.wake_stream)
+            shutdown.callback(listener.close)
+            loops.append(Loop("listener", listener.listen_a_while, every_s=0))
+        if worker := app.state.worker:
+            shutdown.push_async_callback(run_in_threadpool, worker.stop)
+            loops.append(Loop("supervisor", worker.keep_alive, every_s=1))
+        for loop in loops:
+            services.loops[loop.name] = loop
+            loop.start()
+            shutdown.push_async_callback(run_in_threadpool, loop.stop)
+        yield
+
+
+def _load_active_model(services: Services) -> None:
+    # The first model compiles the simulator, which the first onset should not wait for.
+    with services.db.read() as tx:
+        services.forecaster.model(tx, active_model_id(tx))

@@ -1,0 +1,60 @@
+"""Fits a family to the stored sessions. This imports JAX, so the serving process never imports it."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import asdict, replace
+
+from inference.fitting.fit import PAPER_SETTINGS, TooLittleData, fit
+from sqlalchemy import select
+
+from app.db import Database
+from app.models.registry import Candidate
+from app.sessions.history import load_cohort
+from app.sessions.tables import sessions
+from inference.cohort import fingerprint
+from inference.online.build import build_engine
+from inference.posterior import InvalidPosterior
+
+_log = logging.getLogger(__name__)
+
+
+def fit_candidate(
+    db: Database, family: str, seed: int, paper_settings: bool, progress: Callable[[float], None]
+) -> Candidate:
+    """A fit that fails comes back as a candidate with an error, so that its reason is kept."""
+    cohort = load_cohort(db)
+    with db.read() as tx:
+        keys = {row.id: row.key for row in tx.execute(select(*sessions.c["id", "key"]))}
+    size = {"sessions": len(cohort), "onsets": sum(len(session.onsets) for session in cohort)}
+    attempt = Candidate(
+        family,
+        "fitted",
+        posterior=None,
+        seed=seed,
+        fingerprint=fingerprint(cohort),
+        diagnostics=size | {"converged": False},
+        fitted_sessions=[keys[s.session_id] for s in cohort if s.session_id in keys],
+    )
+    try:
+        result = fit(
+            cohort, family, seed=seed, settings=PAPER_SETTINGS if paper_settings else None, progress=progress
+        )
+        build_engine(result.posterior)  # checks that the draws can be served accurately
+    except TooLittleData as error:
+        return replace(attempt, error=f"too little data: {error}")
+    except InvalidPosterior as error:
+        return replace(attempt, error=f"the draws cannot be served: {error}")
+    except Exception as error:
+        _log.debug("the fit failed", exc_info=True)
+        return replace(
+            attempt, error=f"the fit failed: {type(error).__name__}: {str(error).partition(chr(10))[0]}"
+        )
+    diagnostics = size | {
+        "converged": result.converged,
+        "divergences": result.divergences,
+        "seconds": result.seconds,
+        "sampler": asdict(result.settings),
+        "parameters": result.parameters,
+    }
+    problem = None if result.converged else f"the fit did not converge: {'; '.join(result.problems)}"
+    return replace(attempt, posterior=result.posterior, diagnostics=diagnostics, error=problem)

@@ -1,0 +1,64 @@
+from typing import Annotated
+
+from fastapi import APIRouter
+from fastapi import Body as RequestBody
+from pydantic import Field, StrictBool
+
+from app.access.guards import Admin, Viewer
+from app.forecasts.schemas import ModelRef
+from app.http.fields import Body, Name
+from app.http.paging import Page, Paging
+from app.jobs import queue
+from app.jobs.queue import Job
+from app.models import registry
+from app.models.families import check_family
+from app.models.registry import StoredModel
+from app.models.tables import models
+from app.services import AppServices
+from inference.families import DEFAULT_FAMILY
+
+router = APIRouter(tags=["models"])
+
+
+class Refresh(Body):
+    family: Name | None = Field(default=None, description=f"`{DEFAULT_FAMILY}` if left out.")
+    activate: StrictBool = True
+    seed: Annotated[int, Field(ge=0, lt=2**31, strict=True)] = 0
+    paper_settings: StrictBool = False
+
+
+@router.get("/v1/model")
+def read_active_model(_: Viewer, services: AppServices) -> ModelRef:
+    with services.db.read() as tx:
+        return services.forecaster.model(tx, registry.active_model_id(tx)).ref
+
+
+@router.get("/v1/admin/models")
+def list_models(_: Admin, services: AppServices, paging: Paging) -> Page[StoredModel]:
+    """Newest first, with failed fits and their reasons."""
+    with services.db.read() as tx:
+        rows, cursor = paging.fetch(tx, registry.MODELS, models.c.key, descending=True)
+    return Page(items=[registry.describe(row) for row in rows], next=cursor)
+
+
+@router.post("/v1/admin/models/refresh", status_code=202)
+def refresh_model(
+    caller: Admin, services: AppServices, body: Annotated[Refresh | None, RequestBody()] = None
+) -> Job:
+    request = body or Refresh()
+    params = request.model_dump() | {"family": check_family(request.family or DEFAULT_FAMILY)}
+    with services.db.write() as tx:
+        return queue.enqueue(tx, caller.actor, "refresh", params)
+
+
+@router.get("/v1/admin/models/{id}")
+def read_model(id: str, _: Admin, services: AppServices) -> StoredModel:
+    with services.db.read() as tx:
+        return registry.get_model(tx, id)
+
+
+@router.post("/v1/admin/models/{id}/activate")
+def activate_model(id: str, caller: Admin, services: AppServices) -> StoredModel:
+    """Activating an older model is the rollback."""
+    with services.db.write() as tx:
+        return registry.activate(tx, caller.actor, id)

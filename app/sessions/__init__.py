@@ -1,0 +1,1 @@
+"""Observation sessions and their episodes."""

@@ -1,0 +1,56 @@
+"""Stored episodes in the form that the mathematics takes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from sqlalchemy import ColumnElement, bindparam, select
+
+from app.db import Database, Transaction
+from app.sessions import store
+from app.sessions.store import Session
+from app.sessions.tables import episodes, sessions
+from inference.cohort import ObservedSession
+from inference.onsets import Episode
+
+_SESSIONS_PER_READ = 200
+_LIVE = select(*episodes.c["session_key", "at", "ended_at", "behavior"]).where(
+    episodes.c.retracted_at.is_(None)
+)
+_CHANGED_SINCE = _LIVE.where(
+    episodes.c.session_key == bindparam("key"), episodes.c.revision > bindparam("revision")
+)
+
+
+def relative_episode(session: Session, at: int, ended_at: int | None, behavior: str) -> Episode:
+    end_ms = None if ended_at is None else ended_at - session.started_at
+    return Episode(at - session.started_at, end_ms, behavior)  # type: ignore[arg-type]
+
+
+def episodes_of(tx: Transaction, session: Session, since_revision: int = -1) -> list[Episode]:
+    rows = tx.execute(_CHANGED_SINCE, {"key": session.key, "revision": since_revision})
+    return [relative_episode(session, at, ended_at, behavior) for _, at, ended_at, behavior in rows]
+
+
+def observed(tx: Transaction, ended: Sequence[Session]) -> list[ObservedSession]:
+    by_key = {session.key: session for session in ended}
+    found = defaultdict(list)
+    for key, at, ended_at, behavior in tx.execute(_LIVE.where(episodes.c.session_key.in_(by_key))):
+        found[key].append(relative_episode(by_key[key], at, ended_at, behavior))
+    return [
+        ObservedSession.from_episodes(s.patient_id, s.id, s.present(tx.now) - s.started_at, found[s.key])
+        for s in ended
+    ]
+
+
+def load_cohort(db: Database, *conditions: ColumnElement[bool]) -> list[ObservedSession]:
+    """The ended sessions that lasted any time, oldest first. `conditions` are on the sessions table."""
+    with db.read() as tx:
+        keys = [s.key for s in store.find(tx, sessions.c.ended_at > sessions.c.started_at, *conditions)]
+    cohort = []
+    # Many short reads, each of whole sessions, so that recording on SQLite never waits long.
+    for first in range(0, len(keys), _SESSIONS_PER_READ):
+        with db.read() as tx:
+            cohort += observed(
+                tx, store.find(tx, sessions.c.key.in_(keys[first : first + _SESSIONS_PER_READ]))
+            )
+    return cohort

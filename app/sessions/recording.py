@@ -1,0 +1,136 @@
+"""Records, corrects and retracts episodes. The caller holds the session's lock, and saves it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sqlalchemy import bindparam, func, select
+
+from app.audit.log import Actor
+from app.db import Transaction
+from app.errors import Conflict, InvalidInput, NotFound
+from app.sessions import times
+from app.sessions.observation import audit
+from app.sessions.schemas import EpisodeChange, EpisodeOut, NewEpisode
+from app.sessions.store import MAX_EPISODES, Session
+from app.sessions.tables import episodes
+
+_Stored = Mapping[Any, Any]
+_BY_ID = episodes.select().where(episodes.c.session_key == bindparam("key"), episodes.c.id == bindparam("id"))
+_INSERT = episodes.insert().inline()
+
+
+def describe(stored: _Stored, session: Session) -> EpisodeOut:
+    retracted = stored["retracted_at"] is not None
+    ongoing = stored["ongoing"] and session.is_open and not retracted
+    return EpisodeOut(**{**stored, "ongoing": ongoing, "retracted": retracted})
+
+
+def record(tx: Transaction, actor: Actor, session: Session, new: NewEpisode) -> tuple[EpisodeOut, bool]:
+    """Returns the episode, and whether it is new. A refusal comes before any write, so a batch can go on."""
+    session.note_contact(tx.now)
+    as_posted = f"{new.behavior} {new.at} {new.ended_at} {bool(new.ongoing)}"
+    if stored := _find(tx, session, new.id):
+        episode = describe(stored, session)
+        as_stored = (episode.behavior, episode.at, episode.ended_at, episode.ongoing)
+        if (
+            as_posted != stored["as_posted"]
+            and (new.behavior, new.at, new.ended_at, bool(new.ongoing)) != as_stored
+        ):
+            raise Conflict(f"the episode {new.id!r} is stored with other content: correct it with PATCH")
+        return episode, False
+    if session.stored_episodes >= MAX_EPISODES:
+        raise InvalidInput(f"the session is at its limit of {MAX_EPISODES:,} episodes: start a new one")
+    at = max(tx.now, session.started_at) if new.at is None else new.at
+    _place(tx, session, at, new.ended_at)
+
+    in_order = session.last_episode_at is None or at > session.last_episode_at
+    ongoing = bool(new.ongoing) and new.ended_at is None
+    _revise(session, needs_replay=not in_order)
+    session.last_episode_at = max(at, session.last_episode_at or 0)
+    session.stored_episodes += 1
+    session.ongoing_episodes += ongoing
+    row = {"id": new.id, "behavior": new.behavior, "at": at, "ended_at": new.ended_at, "ongoing": ongoing}
+    row |= {
+        "session_key": session.key,
+        "revision": session.revision,
+        "as_posted": as_posted,
+        "retracted_at": None,
+    }
+    tx.execute(_INSERT, row)
+    episode = describe(row, session)
+    audit(tx, actor, "episode.recorded", session, episode=episode.model_dump())
+    return episode, True
+
+
+def correct(
+    tx: Transaction, actor: Actor, session: Session, episode_id: str, change: EpisodeChange
+) -> EpisodeOut:
+    stored = _get(tx, session, episode_id)
+    if stored["retracted_at"] is not None:
+        raise Conflict(f"the episode {episode_id!r} was retracted")
+    # A null clears the end. For the other fields it means no change.
+    wanted = {
+        k: v for k, v in dict(change).items() if v is not None or k == "ended_at" in change.model_fields_set
+    }
+    changed = {name: value for name, value in wanted.items() if value != stored[name]}
+    if not changed:
+        return describe(stored, session)
+    after = {**stored, **changed}
+    _place(tx, session, after["at"], after["ended_at"])
+    # The release of a held button only lengthens the last episode, which needs no replay.
+    released = changed.keys() == {"ended_at"} and stored["ended_at"] is None
+    _revise(session, needs_replay=not (released and stored["at"] == session.last_episode_at))
+    changed["ongoing"] = stored["ongoing"] and after["ended_at"] is None
+    return _update(tx, actor, "episode.corrected", session, stored, changed)
+
+
+def retract(tx: Transaction, actor: Actor, session: Session, episode_id: str) -> EpisodeOut:
+    stored = _get(tx, session, episode_id)
+    if stored["retracted_at"] is not None:
+        return describe(stored, session)
+    _revise(session, needs_replay=True)
+    return _update(
+        tx, actor, "episode.retracted", session, stored, {"retracted_at": tx.now, "ongoing": False}
+    )
+
+
+def _find(tx: Transaction, session: Session, episode_id: str) -> _Stored | None:
+    return tx.execute(_BY_ID, {"key": session.key, "id": episode_id}).mappings().first()
+
+
+def _get(tx: Transaction, session: Session, episode_id: str) -> _Stored:
+    if stored := _find(tx, session, episode_id):
+        return stored
+    raise NotFound(f"the session has no episode {episode_id!r}")
+
+
+def _place(tx: Transaction, session: Session, at: int, ended_at: int | None) -> None:
+    """Check an episode's times. It may outlast the session, as a button can be held past the end."""
+    times.check_possible("at", at, session, tx.now)
+    if ended_at is not None:
+        if ended_at < at:
+            raise InvalidInput("ended_at: the episode ends before its start")
+        times.check_possible("ended_at", ended_at, session, tx.now)
+    if session.abandoned:
+        # The tablet was offline, not idle: it went on observing.
+        session.ended_at = max(session.ended_at or 0, ended_at or at)
+    times.check_not_after_end("at", at, session)
+
+
+def _revise(session: Session, needs_replay: bool) -> None:
+    session.revision += 1
+    if needs_replay:
+        session.rewritten_revision = session.revision
+
+
+def _update(
+    tx: Transaction, actor: Actor, action: str, session: Session, stored: _Stored, changed: dict[str, Any]
+) -> EpisodeOut:
+    tx.execute(episodes.update().filter_by(key=stored["key"]).values(**changed, revision=session.revision))
+    session.ongoing_episodes -= stored["ongoing"] and not changed["ongoing"]
+    if changed.keys() & {"at", "retracted_at"}:
+        latest = select(func.max(episodes.c.at)).filter_by(session_key=session.key, retracted_at=None)
+        session.last_episode_at = tx.scalar(latest)
+    before, after = describe(stored, session), describe({**stored, **changed}, session)
+    audit(tx, actor, action, session, before=before.model_dump(), after=after.model_dump())
+    return after

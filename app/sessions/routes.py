@@ -1,0 +1,177 @@
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Response
+from fastapi import Body as RequestBody
+from pydantic import ValidationError
+
+from app.access.caller import Caller
+from app.access.guards import Observer, Viewer
+from app.alerts.monitor import judge
+from app.clock import rfc3339
+from app.db import Transaction
+from app.errors import Conflict, Refusal, TooLarge
+from app.http.paging import Page, Paging
+from app.http.problems import describe_errors
+from app.services import AppServices
+from app.sessions import observation, recording, store
+from app.sessions.schemas import (
+    Batch,
+    BatchRecorded,
+    BatchResult,
+    EpisodeChange,
+    EpisodeOut,
+    Heartbeat,
+    NewEpisode,
+    NewSession,
+    Recorded,
+    SessionEnd,
+    SessionOut,
+)
+from app.sessions.store import Session
+from app.sessions.tables import episodes, sessions
+
+router = APIRouter(prefix="/v1/sessions", tags=["sessions"])
+_MAX_BATCH = 1000
+
+
+def visible_session(tx: Transaction, caller: Caller, session_id: str, *, lock: bool = False) -> Session:
+    session = store.get(tx, session_id, lock=lock)
+    caller.require_ward(session.ward)
+    return session
+
+
+@router.post("", status_code=201, responses={200: {"model": SessionOut, "description": "A repeat"}})
+def start_session(
+    body: NewSession, caller: Observer, services: AppServices, response: Response
+) -> SessionOut:
+    caller.require_ward(body.ward)
+    with services.db.write() as tx:
+        session, created = observation.start(tx, caller, body)
+        if created:
+            judge(tx, services, session)
+    response.status_code = 201 if created else 200
+    return SessionOut.of(session)
+
+
+@router.get("")
+def list_sessions(
+    caller: Viewer,
+    services: AppServices,
+    paging: Paging,
+    ward: str | None = None,
+    patient_id: str | None = None,
+    state: Literal["open", "ended"] | None = None,
+) -> Page[SessionOut]:
+    """Newest first."""
+    query = sessions.select().where(caller.ward_filter(sessions.c.ward, ward))
+    if patient_id is not None:
+        query = query.filter_by(patient_id=patient_id)
+    if state is not None:
+        query = query.where(
+            sessions.c.ended_at.is_(None) if state == "open" else sessions.c.ended_at.is_not(None)
+        )
+    with services.db.read() as tx:
+        rows, cursor = paging.fetch(tx, query, sessions.c.started_at, sessions.c.key, descending=True)
+    return Page(items=[SessionOut.of(Session(*row)) for row in rows], next=cursor)
+
+
+@router.get("/{id}")
+def read_session(id: str, caller: Viewer, services: AppServices) -> SessionOut:
+    with services.db.read() as tx:
+        return SessionOut.of(visible_session(tx, caller, id))
+
+
+@router.post("/{id}/heartbeat")
+def heartbeat(id: str, caller: Observer, services: AppServices) -> Heartbeat:
+    """Says that the patient is still being observed. 409 once the session has ended."""
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        if session.ended_at is not None:
+            raise Conflict(f"the session ended at {rfc3339(session.ended_at)}", server_time=rfc3339(tx.now))
+        session.note_contact(tx.now)
+        outlook, alert = judge(tx, services, session)
+    return Heartbeat(forecast=outlook.standard_forecast, alert=alert, server_time=services.db.clock())
+
+
+@router.post("/{id}/end")
+def end_session(
+    id: str, caller: Observer, services: AppServices, body: Annotated[SessionEnd | None, RequestBody()] = None
+) -> SessionOut:
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        observation.end(tx, caller.actor, session, body.ended_at if body else None)
+        judge(tx, services, session)
+    return SessionOut.of(session)
+
+
+@router.post("/{id}/onsets", status_code=201, responses={200: {"model": Recorded, "description": "A repeat"}})
+def record_episode(
+    id: str, body: NewEpisode, caller: Observer, services: AppServices, response: Response
+) -> Recorded:
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        episode, created = recording.record(tx, caller.actor, session, body)
+        outlook, alert = judge(tx, services, session)
+    response.status_code = 201 if created else 200
+    return Recorded(onset=episode, forecast=outlook.standard_forecast, alert=alert)
+
+
+@router.post("/{id}/onsets/batch")
+def record_batch(id: str, body: Batch, caller: Observer, services: AppServices) -> BatchRecorded:
+    if len(body.onsets) > _MAX_BATCH:
+        raise TooLarge(f"the batch has {len(body.onsets):,} episodes, over the limit of {_MAX_BATCH:,}")
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        results = [_record_item(tx, caller, session, item) for item in body.onsets]
+        outlook, alert = judge(tx, services, session)
+    return BatchRecorded(results=results, forecast=outlook.standard_forecast, alert=alert)
+
+
+@router.get("/{id}/onsets")
+def list_episodes(
+    id: str, caller: Viewer, services: AppServices, paging: Paging, include_retracted: bool = False
+) -> Page[EpisodeOut]:
+    """In order of their start."""
+    with services.db.read() as tx:
+        session = visible_session(tx, caller, id)
+        query = episodes.select().filter_by(session_key=session.key)
+        if not include_retracted:
+            query = query.filter_by(retracted_at=None)
+        rows, cursor = paging.fetch(tx, query, episodes.c.at, episodes.c.key)
+    return Page(items=[recording.describe(row._mapping, session) for row in rows], next=cursor)
+
+
+@router.patch("/{id}/onsets/{onset}")
+def correct_episode(
+    id: str, onset: str, body: EpisodeChange, caller: Observer, services: AppServices
+) -> Recorded:
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        episode = recording.correct(tx, caller.actor, session, onset, body)
+        outlook, alert = judge(tx, services, session)
+    return Recorded(onset=episode, forecast=outlook.standard_forecast, alert=alert)
+
+
+@router.delete("/{id}/onsets/{onset}")
+def retract_episode(id: str, onset: str, caller: Observer, services: AppServices) -> Recorded:
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        episode = recording.retract(tx, caller.actor, session, onset)
+        outlook, alert = judge(tx, services, session)
+    return Recorded(onset=episode, forecast=outlook.standard_forecast, alert=alert)
+
+
+def _record_item(tx: Transaction, caller: Caller, session: Session, item: Any) -> BatchResult:
+    try:
+        new = NewEpisode.model_validate(item)
+    except ValidationError as error:
+        sent_id = item.get("id") if isinstance(item, dict) else None
+        readable = isinstance(sent_id, str) and sent_id.isprintable()
+        return BatchResult(
+            id=sent_id if readable else None, status=422, detail=describe_errors(error.errors())
+        )
+    try:
+        episode, created = recording.record(tx, caller.actor, session, new)
+    except Refusal as refusal:
+        return BatchResult(id=new.id, status=refusal.status, detail=refusal.detail)
+    return BatchResult(id=new.id, status=201 if created else 200, onset=episode)

@@ -1,0 +1,35 @@
+"""Settings, read from WARDCAST_* environment variables."""
+
+from platformdirs import user_data_path
+from pydantic import Field, PositiveFloat, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from app.errors import InvalidInput
+
+
+def _default_database_url() -> str:
+    folder = user_data_path("wardcast", appauthor=False)
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return f"sqlite:///{folder / 'wardcast.db'}"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="WARDCAST_", env_ignore_empty=True)
+
+    database_url: str = Field(default_factory=_default_database_url)
+    idle_logout_s: PositiveFloat = 30 * 60
+    abandon_after_s: PositiveFloat = 3 * 3600
+    job_lease_s: PositiveFloat = 20
+    # Addresses that browsers use, where a proxy changes the Host header.
+    allowed_origins: list[str] = []
+    simulated: bool = False
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InvalidInput(f"WARDCAST_{str(first['loc'][0]).upper()}: {first['msg']}") from error
+    except ValueError as error:
+        raise InvalidInput(f"a WARDCAST_* setting cannot be read: {error}") from error

@@ -1,0 +1,1 @@
+"""The WebSocket that pushes a ward's alerts and forecasts."""

@@ -1,0 +1,1 @@
+"""Wards and their boards."""

@@ -1,0 +1,90 @@
+"""Every open session of a ward at one moment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import BaseModel
+
+from app.alerts import store as alert_store
+from app.alerts.lifecycle import Alert
+from app.alerts.policies import ward_policies
+from app.db import Transaction
+from app.forecasts.forecaster import Forecaster
+from app.forecasts.outlook import Outlook
+from app.forecasts.schemas import ForecastOut, ModelRef
+from app.http.fields import TimeOut
+from app.models.registry import active_model_id
+from app.sessions import store as session_store
+from app.sessions.schemas import SessionOut
+from inference.online.engine import Counts
+from inference.online.paths import PATH_CAP
+
+_STAFFING_HORIZON_MIN = 25
+_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+class BoardSession(SessionOut):
+    forecast: ForecastOut
+    alert: Alert | None
+    alerts: list[Alert]
+
+
+class WardTotal(BaseModel):
+    horizon_min: float
+    count: Counts
+
+
+class Board(BaseModel):
+    ward: str
+    at: TimeOut
+    model: ModelRef
+    sessions: list[BoardSession]
+    total: WardTotal
+
+
+@dataclass(frozen=True)
+class WardState:
+    """What a board is made from. Forecasts are computed from it after the transaction has ended."""
+
+    ward: str
+    at: int
+    model: ModelRef
+    outlooks: list[Outlook]
+    alerts: list[Alert]
+
+    def sessions(self) -> list[BoardSession]:
+        """Highest risk first."""
+        items = [self._session(outlook) for outlook in self.outlooks]
+        return sorted(items, key=lambda item: -item.forecast.intensity_per_min.median)
+
+    def board(self) -> Board:
+        total = WardTotal(horizon_min=_STAFFING_HORIZON_MIN, count=self._total_count())
+        return Board(ward=self.ward, at=self.at, model=self.model, sessions=self.sessions(), total=total)
+
+    def _session(self, outlook: Outlook) -> BoardSession:
+        alerts = [alert for alert in self.alerts if alert.session_id == outlook.session.id]
+        risk = next((alert for alert in alerts if alert.kind == "risk"), None)
+        session = SessionOut.of(outlook.session)
+        return BoardSession(**dict(session), forecast=outlook.standard_forecast, alert=risk, alerts=alerts)
+
+    def _total_count(self) -> Counts:
+        # Quantiles do not add up, so sum paths. A seed for each session keeps patients independent.
+        paths = [
+            outlook.count_paths([_STAFFING_HORIZON_MIN], seed)[:, 0]
+            for seed, outlook in enumerate(self.outlooks, start=1)
+        ]
+        counts = np.array(paths) if paths else np.zeros((1, 1), np.int64)
+        totals = counts.sum(axis=0)
+        q05, q25, median, q75, q95 = np.quantile(totals, _QUANTILES, method="inverted_cdf").tolist()
+        return Counts(median, float(totals.mean()), q05, q25, q75, q95, capped=bool(counts.max() >= PATH_CAP))
+
+
+def read_ward(tx: Transaction, forecaster: Forecaster, ward: str) -> WardState:
+    model_id = active_model_id(tx)
+    policy_of = ward_policies(tx, ward)
+    outlooks = [
+        forecaster.outlook(tx, session, model_id, policy_of(session.patient_id).stale_after_ms)
+        for session in session_store.open_sessions(tx, ward)
+    ]
+    alerts = alert_store.unresolved_in_ward(tx, ward)
+    return WardState(ward, tx.now, forecaster.model(tx, model_id).ref, outlooks, alerts)

@@ -1,0 +1,52 @@
+from fastapi import APIRouter
+
+from app.access.guards import Admin, Viewer
+from app.errors import Conflict
+from app.http.fields import Body, Identifier, Name
+from app.http.paging import Page
+from app.services import AppServices
+from app.wards import store
+from app.wards.board import Board, read_ward
+from app.wards.store import Ward
+
+router = APIRouter(tags=["wards"])
+
+
+class NewWard(Body):
+    id: Identifier
+    name: Name | None = None
+
+
+class WardChange(Body):
+    name: Name
+
+
+@router.get("/v1/wards")
+def list_wards(caller: Viewer, services: AppServices) -> Page[Ward]:
+    """The wards that the caller may see."""
+    with services.db.read() as tx:
+        return Page(items=[ward for ward in store.list_wards(tx) if caller.may_see(ward.id)])
+
+
+@router.get("/v1/wards/{ward}/board")
+def read_board(ward: str, caller: Viewer, services: AppServices) -> Board:
+    caller.require_ward(ward)
+    with services.db.read() as tx:
+        store.require_ward(tx, ward)
+        state = read_ward(tx, services.forecaster, ward)
+    return state.board()
+
+
+@router.post("/v1/admin/wards", status_code=201)
+def create_ward(body: NewWard, caller: Admin, services: AppServices) -> Ward:
+    with services.db.write() as tx:
+        if not store.add_ward(tx, caller.actor, body.id, body.name):
+            raise Conflict(f"the ward {body.id!r} exists already")
+        return store.require_ward(tx, body.id)
+
+
+@router.patch("/v1/admin/wards/{ward}")
+def rename_ward(ward: str, body: WardChange, caller: Admin, services: AppServices) -> Ward:
+    with services.db.write() as tx:
+        store.rename_ward(tx, caller.actor, ward, body.name)
+    return Ward(id=ward, name=body.name)

@@ -1,0 +1,41 @@
+"""Creates and finds wards."""
+
+from pydantic import BaseModel
+
+from app.audit import log
+from app.db import Transaction
+from app.errors import NotFound
+from app.wards.tables import wards
+
+DEFAULT_WARD = "main"
+
+
+class Ward(BaseModel):
+    id: str
+    name: str
+
+
+def list_wards(tx: Transaction) -> list[Ward]:
+    return [Ward(id=row.id, name=row.name) for row in tx.execute(wards.select().order_by(wards.c.id))]
+
+
+def require_ward(tx: Transaction, ward: str) -> Ward:
+    row = tx.execute(wards.select().where(wards.c.id == ward)).first()
+    if row is None:
+        raise NotFound(f"there is no ward {ward!r}: an admin can add it with `wardcast ward create`")
+    return Ward(id=row.id, name=row.name)
+
+
+def add_ward(tx: Transaction, actor: log.Actor, ward: str, name: str | None = None) -> bool:
+    """Returns whether the ward is new."""
+    insert = tx.upsert(wards).values(id=ward, name=name or ward).on_conflict_do_nothing()
+    if tx.scalar(insert.returning(wards.c.id)) is None:
+        return False
+    log.record(tx, actor, "ward.created", ward=ward, detail={"name": name or ward})
+    return True
+
+
+def rename_ward(tx: Transaction, actor: log.Actor, ward: str, name: str) -> None:
+    before = require_ward(tx, ward)
+    tx.execute(wards.update().where(wards.c.id == ward).values(name=name))
+    log.record(tx, actor, "ward.renamed", ward=ward, detail={"before": before.name, "after": name})
