@@ -4,7 +4,6 @@ import logging
 from collections.abc import Callable
 from dataclasses import asdict, replace
 
-from inference.fitting.fit import PAPER_SETTINGS, TooLittleData, fit
 from sqlalchemy import select
 
 from app.db import Database
@@ -12,6 +11,7 @@ from app.models.registry import Candidate
 from app.sessions.history import load_cohort
 from app.sessions.tables import sessions
 from inference.cohort import fingerprint
+from inference.fitting.fit import PAPER_SETTINGS, TooLittleData, fit
 from inference.online.build import build_engine
 from inference.posterior import InvalidPosterior
 

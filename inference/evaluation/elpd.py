@@ -1,0 +1,55 @@
+"""Expected log predictive density, with one term for each session."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import logsumexp
+
+from inference.evaluation.arviz_import import az
+from inference.evaluation.results import Unavailable
+
+PARETO_K_LIMIT = 0.7
+_FEWEST_DRAWS = 100
+
+
+@dataclass(frozen=True)
+class Elpd:
+    """`pareto_k` is NaN for a session that needed no importance sampling."""
+
+    pointwise: NDArray[np.float64]
+    pareto_k: NDArray[np.float64]
+
+    @property
+    def estimate(self) -> float:
+        return float(self.pointwise.sum())
+
+    @property
+    def se(self) -> float:
+        return float(np.sqrt(len(self.pointwise) * self.pointwise.var()))
+
+    @property
+    def unreliable_sessions(self) -> int:
+        return int((self.pareto_k > PARETO_K_LIMIT).sum())
+
+
+def session_elpd(log_likelihoods: NDArray[np.float64], in_fit: NDArray[np.bool_]) -> Elpd | Unavailable:
+    """`log_likelihoods` is [draws, sessions]. A session in the fit is left out by PSIS-LOO.
+
+    Any other is left out already. Reweighting would remove it twice, so it gets its plain predictive density.
+    """
+    if not np.isfinite(log_likelihoods).all():
+        return Unavailable("the model gives some session a probability of 0")
+    draws = len(log_likelihoods)
+    log_weights = np.full(log_likelihoods.shape, -np.log(draws))
+    pareto_k = np.full(len(in_fit), np.nan)
+    if in_fit.any():
+        if draws < _FEWEST_DRAWS:
+            return Unavailable(f"PSIS-LOO needs {_FEWEST_DRAWS} draws, and the model has {draws}")
+        with warnings.catch_warnings():
+            # Fitting a very heavy tail overflows on the way, and is reported through Pareto k.
+            warnings.simplefilter("ignore", RuntimeWarning)
+            smoothed, pareto_k[in_fit] = az.psislw(-log_likelihoods[:, in_fit].T)
+        log_weights[:, in_fit] = smoothed.T
+    return Elpd(logsumexp(log_likelihoods + log_weights, axis=0), pareto_k)

@@ -1,0 +1,100 @@
+"""Figures of the posterior draws."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import stats
+
+from inference.evaluation.arviz_import import az
+from inference.evaluation.figures.canvas import DATA, GUIDE, MODEL, SERIES, label, legend, panels
+from inference.evaluation.results import Unavailable
+from inference.families import FAMILIES
+from inference.families.base import Floats, Prior
+from inference.posterior import Posterior
+
+_FEWEST_DRAWS = 50
+_LAGS = 30
+
+
+def trace_figure(posterior: Posterior) -> Figure | Unavailable:
+    scalars = _varying({name: values for name, values in posterior.draws.items() if values.ndim == 1})
+    if not scalars:
+        return _too_few_draws()
+    titles = [f"{name}: {view}" for name in scalars for view in ("density", "trace", "autocorrelation")]
+    figure, axes = panels(titles, columns=3, height=min(1.5, 12 / len(scalars)))
+    for row, values in enumerate(scalars.values()):
+        density, trace, correlation = axes[3 * row : 3 * row + 3]
+        for number, chain in enumerate(values.reshape(posterior.chains, -1)):
+            if np.ptp(chain) == 0:
+                continue
+            colour = SERIES[number % len(SERIES)]
+            _draw_density(density, chain, colour, f"Chain {number + 1}")
+            trace.plot(chain, color=colour, linewidth=0.4, alpha=0.7, rasterized=True)
+            correlation.plot(az.autocorr(chain)[: _LAGS + 1], color=colour, linewidth=1)
+        correlation.axhline(0, color=GUIDE, linewidth=0.5)
+    for panel, text in zip(axes[-3:], ("Value", "Draw", "Lag"), strict=True):
+        panel.set_xlabel(text)
+    legend(figure)
+    return figure
+
+
+def prior_figure(posterior: Posterior) -> Figure | Unavailable:
+    priors, draws = FAMILIES[posterior.family].priors, dict(posterior.draws)
+    if "beta1" in draws:
+        draws["c"] = draws["beta1"] / draws["beta0"]
+    sampled = _varying({name: draws[name] for name in priors if name in draws and draws[name].ndim == 1})
+    if not sampled:
+        return _too_few_draws()
+    figure, axes = panels(list(sampled), height=2.0)
+    for panel, (name, values) in zip(axes, sampled.items(), strict=True):
+        grid = np.linspace(values.min() - np.ptp(values) / 2, values.max() + np.ptp(values) / 2, 200)
+        _draw_density(panel, values, MODEL, "Posterior")
+        panel.plot(grid, _distribution(priors[name]).pdf(grid), color=DATA, linestyle="--", label="Prior")
+    label(figure, "Value", "Density")
+    legend(figure)
+    return figure
+
+
+def branching_figure(factors: Mapping[str, Floats]) -> Figure | Unavailable:
+    varying = _varying(factors)
+    if not varying:
+        return _too_few_draws()
+    figure, (panel,) = panels([""], height=2.8)
+    top = max(float(np.quantile(values, 0.95)) for values in varying.values()) * 1.3
+    for colour, (name, values) in zip(SERIES, varying.items(), strict=False):
+        # A power law's factor has a tail so long that it would squeeze the others to a line.
+        _draw_density(panel, values[values <= top], colour, name)
+    panel.axvline(1, color=GUIDE, linestyle=":")
+    label(figure, "Onsets that one onset triggers", "Density")
+    legend(figure)
+    return figure
+
+
+def _varying(draws: Mapping[str, Floats]) -> dict[str, Floats]:
+    return {name: v for name, v in draws.items() if len(v) >= _FEWEST_DRAWS and np.ptp(v) > 0}
+
+
+def _too_few_draws() -> Unavailable:
+    return Unavailable(f"a density needs at least {_FEWEST_DRAWS} draws that differ")
+
+
+def _draw_density(panel: Axes, values: Floats, colour: str, text: str) -> None:
+    grid = np.linspace(values.min(), values.max(), 120)
+    panel.plot(grid, stats.gaussian_kde(values)(grid), color=colour, linewidth=1.3, label=text)
+    panel.locator_params(axis="x", nbins=5)
+
+
+def _distribution(prior: Prior) -> Any:
+    match prior:
+        case ("gamma", (shape, rate)):
+            return stats.gamma(shape, scale=1 / rate)
+        case ("uniform", (low, high)):
+            return stats.uniform(low, high - low)
+        case ("normal", (mean, sd)):
+            return stats.norm(mean, sd)
+        case ("halfnormal", (scale,)):
+            return stats.halfnorm(scale=scale)
+    raise ValueError(f"there is no density for the prior {prior}")

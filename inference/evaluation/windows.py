@@ -1,0 +1,119 @@
+"""The paper's windowing rule, and what a model forecast for each window."""
+
+import zlib
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inference.cohort import Cohort, ObservedSession
+from inference.evaluation.replay import opening_states, states_at
+from inference.online.engine import Engine, State
+
+HORIZONS = (1.0, 5.0, 10.0, 15.0, 20.0, 25.0)
+WINDOWS_PER_SESSION = 25
+
+# The median count is 0 whenever an onset is less likely than not. Well under that, simulating is wasted.
+_SURELY_ZERO_BELOW = 0.3
+
+# One row for each window. `since_onset` is infinite before a session's first onset.
+_WINDOW = np.dtype(
+    [
+        ("patient", object),
+        ("session", object),
+        ("fold", np.int64),
+        ("horizon", np.float64),
+        ("start", np.float64),
+        ("count", np.int64),
+        ("since_onset", np.float64),
+        ("past_rate", np.float64),
+        ("p_onset", np.float64),
+        ("median_count", np.float64),
+    ]
+)
+Windows = NDArray[np.void]
+
+
+@dataclass(frozen=True)
+class WindowRule:
+    """The same rule gives every model the same windows, so that their scores can be paired."""
+
+    horizons: Sequence[float] = HORIZONS
+    per_session: int = WINDOWS_PER_SESSION
+    seed: int = 0
+    counts: bool = True
+
+    def starts(self, session: ObservedSession, horizon: float) -> NDArray[np.float64]:
+        """Ascending starts, uniform on [horizon, duration - horizon], with one in each equal stretch."""
+        if session.duration < 2 * horizon:
+            return np.empty(0)
+        rng = np.random.default_rng([self.seed, _session_seed(session), round(horizon * 1000)])
+        shares = (np.arange(self.per_session) + rng.random(self.per_session)) / self.per_session
+        return horizon + shares * (session.duration - 2 * horizon)
+
+
+def _session_seed(session: ObservedSession) -> int:
+    """Depends on the session's content, since an import gives the same session a new id."""
+    return zlib.crc32(np.append(session.onsets, session.duration).tobytes())
+
+
+def forecast_windows(
+    engine: Engine,
+    cohort: Cohort,
+    scored: Collection[str],
+    rule: WindowRule,
+    progress: Callable[[float], None] | None = None,
+) -> Windows:
+    """Windows of the `scored` sessions. The cohort's other sessions serve only as patients' history."""
+    history = _earlier_totals(cohort)
+    parts = [np.empty(0, _WINDOW)]
+    for done, (session, opening) in enumerate(opening_states(engine, cohort, scored), start=1):
+        windows = _observed_windows(session, rule, *history[session.session_id])
+        _add_forecasts(windows, engine, opening, session, rule)
+        parts.append(windows)
+        if progress:
+            progress(done / len(scored))
+    return np.concatenate(parts)
+
+
+def _earlier_totals(cohort: Cohort) -> dict[str, tuple[int, float]]:
+    """For each session, the onsets and minutes of that patient's earlier ones."""
+    running: dict[str, tuple[int, float]] = {}
+    totals = {}
+    for session in cohort:
+        onsets, minutes = totals[session.session_id] = running.get(session.patient_id, (0, 0.0))
+        running[session.patient_id] = (onsets + len(session.onsets), minutes + session.duration)
+    return totals
+
+
+def _observed_windows(
+    session: ObservedSession, rule: WindowRule, earlier_onsets: int, earlier_minutes: float
+) -> Windows:
+    starts = [rule.starts(session, horizon) for horizon in rule.horizons]
+    windows = np.zeros(sum(map(len, starts)), _WINDOW)
+    windows["patient"], windows["session"] = session.patient_id, session.session_id
+    windows["start"] = np.concatenate(starts)
+    windows["horizon"] = np.repeat(rule.horizons, [len(s) for s in starts])
+    windows = windows[np.argsort(windows["start"], kind="stable")]
+
+    start = windows["start"]
+    before = np.searchsorted(session.onsets, start, side="right")
+    windows["count"] = np.searchsorted(session.onsets, start + windows["horizon"], side="right") - before
+    windows["since_onset"] = start - np.append(-np.inf, session.onsets)[before]
+    # Half an onset keeps the rate above 0, and ranks a long quiet record below a short one.
+    windows["past_rate"] = (earlier_onsets + before + 0.5) / (earlier_minutes + start)
+    return windows
+
+
+def _add_forecasts(
+    windows: Windows, engine: Engine, opening: State, session: ObservedSession, rule: WindowRule
+) -> None:
+    starts, horizons = windows["start"].tolist(), windows["horizon"].tolist()
+    p_onset, median_count = windows["p_onset"], windows["median_count"]
+    seed = _session_seed(session) + rule.seed
+    for row, state in enumerate(states_at(engine, opening, session, starts)):
+        p_onset[row] = engine.median_p_onset(state, starts[row], horizons[row])
+        if rule.counts and p_onset[row] >= _SURELY_ZERO_BELOW:
+            paths = engine.count_paths(state, starts[row], [horizons[row]], (seed + row) % 2**31)
+            median_count[row] = np.sort(paths[:, 0])[(len(paths) - 1) // 2]
