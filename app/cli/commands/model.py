@@ -4,9 +4,12 @@ from typing import Annotated
 
 import typer
 
-from app.cli.common import JsonFlag, database, operator, print_json, print_table
+from app.audit import log
+from app.cli.common import JsonFlag, database, operator, print_json, print_table, say
 from app.clock import rfc3339
 from app.errors import InvalidInput
+from app.exports.writers import replacing
+from app.imports.sheets import MAX_FILE_BYTES, check_size
 from app.models import registry
 from app.models.registry import Candidate, StoredModel
 from app.models.tables import models
@@ -23,11 +26,11 @@ def load(
     activate: Annotated[bool, typer.Option("--activate", help="Serve it.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Store draws made elsewhere: {"family": "exp", "draws": {"mu": [...], ...}}."""
+    """Store draws made elsewhere: {"family": "exp", "draws": {"mu": [...], ...}}, or NetCDF."""
     from inference.online.build import build_engine
 
     try:
-        posterior = _read_json(file)
+        posterior = _read(file)
         build_engine(posterior)  # checks that the draws can be served accurately
     except InvalidPosterior as error:
         raise InvalidInput(f"{file}: {error}") from error
@@ -60,9 +63,29 @@ def list_models(as_json: JsonFlag = False) -> None:
         print_table(["id", "family", "source", "created", ""], rows)
 
 
-def _read_json(file: Path) -> Posterior:
+@_model.command()
+def export(model_id: str, file: Path) -> None:
+    """Write a model's draws as NetCDF, which ArviZ opens and `model load` takes."""
+    from app.exports.netcdf import write_posterior
+
+    with database() as db, replacing(file) as output:
+        with db.write() as tx:
+            posterior = registry.load_posterior(tx, model_id)
+            log.record(tx, operator(), "model.exported", subject=model_id)
+        write_posterior(posterior, output)
+    say(f"Wrote {file}.")
+
+
+def _read(file: Path) -> Posterior:
+    with file.open("rb") as stream:
+        content = stream.read(MAX_FILE_BYTES + 1)
+    check_size(str(file), len(content))
+    if content.startswith(b"\x89HDF") or file.suffix.lower() == ".nc":
+        from app.exports.netcdf import read_posterior
+
+        return read_posterior(file)
     try:
-        document = json.loads(file.read_bytes())
+        document = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise InvalidPosterior(f"it is not JSON: {error}") from error
     return parse_posterior(document)

@@ -1,0 +1,161 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.cli.common import JsonFlag, checked, database, operator, print_json, print_table, say
+from app.clock import rfc3339
+from app.http.fields import Identifier
+from app.imports.importer import ImportRequest, describe_import, run_import, undo_import
+from app.imports.options import FIELDS, DateOrder, DecimalMark, Options, TimeStyle, parse_pairs
+from app.imports.schemas import ImportedSession, ImportReport
+from app.imports.sources import find_sources
+from app.sessions.tables import imports
+from app.wards.store import DEFAULT_WARD
+
+cli = typer.Typer()
+_imports = typer.Typer(no_args_is_help=True, help="List and undo past imports.")
+cli.add_typer(_imports, name="imports")
+
+_MOST_PATIENTS_SHOWN = 100
+
+
+@cli.command("import")
+def import_files(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, or folders of them.")],
+    labels: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--map", metavar="FROM=TO", help="FROM is a label or *. TO is SIB, ED, ATO, OTHER or ignore."
+        ),
+    ] = None,
+    patient: Annotated[str | None, typer.Option(metavar="ID", help="Where a file names none.")] = None,
+    length: Annotated[float | None, typer.Option(metavar="SECONDS", help="Where a file gives none.")] = None,
+    ward: Annotated[str, typer.Option(metavar="W", help="The ward of new sessions.")] = DEFAULT_WARD,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Preview, and store nothing.")] = False,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace stored sessions that differ.")] = False,
+    subjects: Annotated[
+        list[str] | None,
+        typer.Option("--map-patient", metavar="FROM=TO", help="Rename a subject. TO may be ignore."),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option("--column", metavar="FIELD=HEADER", help=f"For other tables: {', '.join(FIELDS)}."),
+    ] = None,
+    start: Annotated[str | None, typer.Option(metavar="TIME", help="Where a table gives no start.")] = None,
+    timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Of times without an offset.")] = None,
+    date_order: Annotated[DateOrder | None, typer.Option(help="Settles 01/02/2025.")] = None,
+    decimal: Annotated[DecimalMark | None, typer.Option(help="Settles 1,250.")] = None,
+    times: Annotated[TimeStyle | None, typer.Option(help="Settles 14:05.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1251.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Load past sessions, all or nothing, and again without duplicates.
+
+    Reads the native table, BORIS, cometrics, Observer XT and per-sample flag files.
+    """
+    options = Options(
+        labels=parse_pairs("--map", labels or []),
+        subjects=parse_pairs("--map-patient", subjects or []),
+        columns=parse_pairs("--column", columns or [], split_at_last=False),
+        patient=patient,
+        length_s=length,
+        start=start,
+        timezone=timezone,
+        date_order=date_order,
+        decimal=decimal,
+        times=times,
+        encoding=encoding,
+    )
+    request = ImportRequest(
+        find_sources(files), options, checked("--ward", Identifier, ward), replace, dry_run
+    )
+    with database() as db:
+        report = run_import(db, operator(), request)
+    if as_json:
+        print(report.model_dump_json(ensure_ascii=True))
+    else:
+        _show(report)
+
+
+def _show(report: ImportReport) -> None:
+    totals = report.totals
+    if report.dry_run:
+        _show_preview(report)
+    for warning in report.warnings:
+        say(f"warning: {warning}")
+    print(
+        f"{_counted(totals.patients, 'patient')}, {_counted(totals.sessions, 'session')}, "
+        f"{totals.hours:,.1f} hours, {_counted(totals.episodes, 'episode')}, "
+        f"{_counted(totals.onsets, 'onset')} after merging."
+    )
+    print(f"Sessions: {totals.new:,} new, {totals.unchanged:,} already stored, {totals.changed:,} changed.")
+    if report.import_id is not None:
+        print(f"Stored. To take it back: wardcast imports undo {report.import_id}")
+    else:
+        print(
+            "This was a preview: nothing was stored." if report.dry_run else "There was nothing new to store."
+        )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _show_preview(report: ImportReport) -> None:
+    print_table(["file", "format"], [[file.name, file.format] for file in report.files])
+    print()
+    print_table(["label", "count", "as"], [[repr(it.label), it.count, it.behavior] for it in report.labels])
+    print()
+    by_patient: dict[str, list[ImportedSession]] = {}
+    for session in report.sessions:
+        by_patient.setdefault(session.patient_id, []).append(session)
+    rows = [
+        [
+            patient,
+            len(own),
+            f"{sum(session.duration_s for session in own) / 3600:.1f}",
+            sum(session.episodes for session in own),
+            sum(session.onsets for session in own),
+        ]
+        for patient, own in by_patient.items()
+    ]
+    print_table(["patient", "sessions", "hours", "episodes", "onsets"], rows[:_MOST_PATIENTS_SHOWN])
+    print(f"and {len(rows) - _MOST_PATIENTS_SHOWN} more\n" if len(rows) > _MOST_PATIENTS_SHOWN else "")
+
+
+@_imports.command("list")
+def list_imports(as_json: JsonFlag = False) -> None:
+    """List past imports, newest first."""
+    with database() as db, db.read() as tx:
+        found = [describe_import(row) for row in tx.execute(imports.select().order_by(imports.c.id.desc()))]
+    if as_json:
+        print_json({"items": [past.model_dump() for past in found]})
+        return
+    rows = [
+        [
+            it.id,
+            rfc3339(it.created_at),
+            it.ward,
+            it.sessions,
+            "undone" if it.undone_at else "",
+            _some(it.files),
+        ]
+        for it in found
+    ]
+    print_table(["id", "created", "ward", "sessions", "", "files"], rows)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+@_imports.command()
+def undo(import_id: Annotated[int, typer.Argument(metavar="ID")], as_json: JsonFlag = False) -> None:
+    """Remove the sessions that an import added, and restore those that it replaced."""
+    with database() as db:
+        undone = undo_import(db, operator(), import_id)
+    if as_json:
+        print_json(undone.model_dump())
+    else:
+        print(f"Import {undone.id}, of {_counted(undone.sessions, 'session')}, is undone.")

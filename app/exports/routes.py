@@ -1,0 +1,88 @@
+import io
+import tempfile
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, BinaryIO
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
+from sqlalchemy import func, select
+
+from app.access.guards import Admin, Clinician
+from app.audit import log
+from app.clock import to_datetime
+from app.exports.exporter import Selection, export_sessions
+from app.exports.writers import Format
+from app.imports.apart import run_apart
+from app.models.registry import load_posterior
+from app.services import AppServices
+from app.sessions.tables import sessions
+
+router = APIRouter(tags=["exports"])
+
+_NETCDF = "application/x-netcdf"
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "tsv": "text/tab-separated-values",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_ROWS_WORTH_A_PROCESS = 2000
+
+
+def _download(*media_types: str) -> dict[int | str, dict[str, Any]]:
+    return {200: {"description": "The file", "content": {media_type: {} for media_type in media_types}}}
+
+
+def _attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
+@router.get("/v1/export", response_class=Response, responses=_download(*_MEDIA_TYPES.values()))
+def export(
+    caller: Clinician,
+    services: AppServices,
+    format: Format = "csv",
+    ward: str | None = None,
+    patient_id: str | None = None,
+    first_day: Annotated[date | None, Query(alias="from")] = None,
+    last_day: Annotated[date | None, Query(alias="to")] = None,
+    timezone: Annotated[str | None, Query(description="Of `from` and `to`. UTC if left out.")] = None,
+) -> Response:
+    """The ended sessions of the caller's wards, in the native format."""
+    wards = None if caller.role == "admin" else caller.wards
+    if ward:
+        caller.require_ward(ward)
+        wards = (ward,)
+    selection = Selection(wards, patient_id or None, first_day, last_day, timezone or "UTC")
+    with services.db.read() as tx:
+        rows = tx.scalar(select(func.sum(sessions.c.stored_episodes + 1)).where(*selection.conditions()))
+    with tempfile.TemporaryDirectory(prefix="wardcast-") as folder:
+        path = Path(folder, "export")
+        if (rows or 0) > _ROWS_WORTH_A_PROCESS:
+            run_apart(export_sessions, services.db, caller.actor, selection, path, format)
+        else:
+            export_sessions(services.db, caller.actor, selection, path, format)
+        # An open file outlives its folder, so a dropped download leaves nothing on the disk.
+        size, file = path.stat().st_size, path.open("rb")
+    headers = _attachment(f"wardcast-{to_datetime(tx.now).date()}.{format}") | {"Content-Length": str(size)}
+    return StreamingResponse(_blocks(file), headers=headers, media_type=_MEDIA_TYPES[format])
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    with file:
+        yield from iter(partial(file.read, 1 << 18), b"")
+
+
+@router.get("/v1/admin/models/{id}/netcdf", response_class=Response, responses=_download(_NETCDF))
+def export_posterior(id: str, caller: Admin, services: AppServices) -> Response:
+    """A model's draws, as NetCDF that ArviZ opens."""
+    from app.exports.netcdf import write_posterior
+
+    with services.db.write() as tx:
+        posterior = load_posterior(tx, id)
+        log.record(tx, caller.actor, "model.exported", subject=id)
+    file = io.BytesIO()
+    write_posterior(posterior, file)
+    return Response(file.getvalue(), headers=_attachment(f"{id}.nc"), media_type=_NETCDF)

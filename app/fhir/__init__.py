@@ -1,0 +1,1 @@
+"""Forecasts and episodes as FHIR R4 resources."""

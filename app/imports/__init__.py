@@ -1,0 +1,1 @@
+"""Past sessions from files: spreadsheets and the exports of observation tools."""

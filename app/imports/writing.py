@@ -1,0 +1,179 @@
+"""Stores an import's sessions, and takes them back."""
+
+import json
+import uuid
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import exc, func, select, text
+
+from app.clock import MINUTE, to_ms
+from app.db import Transaction
+from app.errors import Conflict
+from app.imports.past import PastSession
+from app.imports.plan import Plan
+from app.imports.stored import in_chunks
+from app.imports.tables import replaced_sessions
+from app.sessions import store
+from app.sessions.store import Session
+from app.sessions.tables import episodes, sessions
+
+_IMPORT_LOCK = 0x696D706F
+_ID_NAMESPACE = uuid.UUID("6f0d7c52-3b0e-4a55-9a43-1f6f5d0b7e21")
+_UNDATED_FROM = to_ms(datetime(2000, 1, 1, tzinfo=UTC))
+_EPISODE_COLUMNS = 'session_key, id, behavior, "at", ended_at, ongoing, revision'
+
+_EpisodeRow = tuple[int, str, str, int, int | None, bool, int]
+
+
+def take_turn(tx: Transaction) -> None:
+    """Imports, undos and erasures go one at a time. Recording does not take this lock."""
+    if tx.is_postgres:
+        tx.execute(text("SET LOCAL lock_timeout = '5min'"))
+        tx.execute(select(func.pg_advisory_xact_lock(_IMPORT_LOCK)))
+
+
+def add_sessions(tx: Transaction, import_id: int, ward: str, plan: Plan) -> None:
+    insert = sessions.insert().returning(sessions.c.id, sessions.c.key)
+    for chunk in in_chunks(list(_with_starts(plan)), 2000):
+        rows = [_session_row(past, start) | {"ward": ward, "import_id": import_id} for past, start in chunk]
+        keys = {row.id: row.key for row in tx.execute(insert, rows)}
+        _insert_episodes(
+            tx,
+            (
+                episode
+                for row, (past, start) in zip(rows, chunk, strict=True)
+                for episode in _episode_rows(import_id, keys[row["id"]], past, start, revision=0)
+            ),
+        )
+
+
+def _with_starts(plan: Plan) -> Iterator[tuple[PastSession, int]]:
+    """Sessions without a start follow the patient's earlier such sessions, in the order of their files."""
+    latest_end: dict[str, int] = {}
+    for session in plan.stored.values():
+        if not session.start_known:
+            latest_end[session.patient_id] = max(latest_end.get(session.patient_id, 0), session.ended_at or 0)
+    new = plan.having("new")
+    if all(past.local_date for past in new):
+        new.sort(key=lambda past: past.local_date)
+    for past in new:
+        start = past.started_at
+        if start is None:
+            start = latest_end.get(past.patient_id, _UNDATED_FROM) + MINUTE
+            latest_end[past.patient_id] = start + past.duration_ms
+        yield past, start
+
+
+def _session_row(past: PastSession, start: int) -> dict[str, Any]:
+    return {
+        # The same file gets the same ids in any database, and so the same fingerprint and seeded results.
+        "id": str(uuid.uuid5(_ID_NAMESPACE, json.dumps(past.identity))),
+        "name": past.name,
+        "patient_id": past.patient_id,
+        "started_at": start,
+        "start_known": past.started_at is not None,
+        "ended_at": start + past.duration_ms,
+        "last_episode_at": start + past.episodes[-1].start_ms if past.episodes else None,
+        "stored_episodes": len(past.episodes),
+    }
+
+
+def _episode_rows(
+    import_id: int, key: int, past: PastSession, start: int, revision: int
+) -> Iterator[_EpisodeRow]:
+    prefix = _episode_prefix(import_id)
+    for number, (start_ms, end_ms, behavior) in enumerate(past.episodes, 1):
+        ended_at = None if end_ms is None else start + end_ms
+        yield key, f"{prefix}{number}", behavior, start + start_ms, ended_at, False, revision
+
+
+def _episode_prefix(import_id: int) -> str:
+    return f"import{import_id}-"
+
+
+def _insert_episodes(tx: Transaction, rows: Iterable[_EpisodeRow]) -> None:
+    """Straight through the driver, as SQLite's write lock is held for as long as this takes."""
+    driver: Any = tx.connection.connection.driver_connection
+    if not tx.is_postgres:
+        driver.executemany(f"INSERT INTO episodes ({_EPISODE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+        return
+    import psycopg
+
+    try:
+        with driver.cursor() as cursor, cursor.copy(f"COPY episodes ({_EPISODE_COLUMNS}) FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+    except psycopg.OperationalError as error:
+        raise exc.OperationalError("COPY", None, error) from error
+
+
+def replace_session(tx: Transaction, import_id: int, stored: Session, past: PastSession) -> None:
+    """The session keeps its id, ward and alerts. Its episodes are retracted, and the file's are added."""
+    session = store.get(tx, stored.id, lock=True)
+    revision = session.revision + 1
+    before = {name: getattr(session, name) for name in ("started_at", "start_known", "ended_at")}
+    tx.execute(
+        replaced_sessions.insert(),
+        before | {"session_key": session.key, "import_id": import_id, "retracted_in": revision},
+    )
+    live = episodes.update().filter_by(session_key=session.key, retracted_at=None)
+    tx.execute(live.values(retracted_at=tx.now, revision=revision))
+    start = session.started_at if past.started_at is None else past.started_at
+    _insert_episodes(tx, _episode_rows(import_id, session.key, past, start, revision))
+    known = session.start_known or past.started_at is not None
+    _rewrite(tx, session.key, started_at=start, start_known=known, ended_at=start + past.duration_ms)
+
+
+def take_back(tx: Transaction, import_id: int) -> None:
+    """Remove the sessions that an import added, and restore those that it replaced."""
+    added = select(sessions.c.key).filter_by(import_id=import_id)
+    replaced = select(replaced_sessions.c.session_key).filter_by(import_id=import_id)
+    built_on_it = (
+        replaced_sessions.c.import_id > import_id,
+        replaced_sessions.c.session_key.in_(added.union(replaced)),
+    )
+    if later := tx.scalar(select(func.max(replaced_sessions.c.import_id)).where(*built_on_it)):
+        raise Conflict(
+            f"Import {later} has since replaced sessions of import {import_id}. Undo that one first."
+        )
+    for before in tx.execute(replaced_sessions.select().filter_by(import_id=import_id)).all():
+        key = before.session_key
+        tx.execute(select(sessions.c.key).filter_by(key=key).with_for_update())
+        from_file = episodes.c.id.startswith(_episode_prefix(import_id))
+        tx.execute(episodes.delete().filter_by(session_key=key).where(from_file))
+        retracted = episodes.update().filter_by(session_key=key, revision=before.retracted_in)
+        tx.execute(retracted.values(retracted_at=None))
+        _rewrite(
+            tx, key, started_at=before.started_at, start_known=before.start_known, ended_at=before.ended_at
+        )
+        _check_episodes_fit(tx, key)
+    tx.execute(replaced_sessions.delete().filter_by(import_id=import_id))
+    tx.execute(sessions.delete().filter_by(import_id=import_id))
+
+
+def _check_episodes_fit(tx: Transaction, key: int) -> None:
+    outside = ~episodes.c.at.between(sessions.c.started_at, sessions.c.ended_at)
+    query = select(sessions.c.id).join(episodes).where(sessions.c.key == key, outside)
+    if session_id := tx.scalar(query.where(episodes.c.retracted_at.is_(None))):
+        raise Conflict(
+            f"Session {session_id!r} has since got an episode outside its old times. Retract it first."
+        )
+
+
+def _rewrite(tx: Transaction, key: int, **values: object) -> None:
+    """Update a session after its episodes changed, so that every replica replays it."""
+    live = (episodes.c.session_key == key, episodes.c.retracted_at.is_(None))
+    tx.execute(
+        sessions.update()
+        .filter_by(key=key)
+        .values(
+            revision=sessions.c.revision + 1,
+            rewritten_revision=sessions.c.revision + 1,
+            last_episode_at=select(func.max(episodes.c.at)).where(*live).scalar_subquery(),
+            stored_episodes=select(func.count()).where(*live).scalar_subquery(),
+            ongoing_episodes=select(func.count()).where(*live, episodes.c.ongoing).scalar_subquery(),
+            **values,
+        )
+    )

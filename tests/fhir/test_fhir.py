@@ -1,0 +1,109 @@
+import json
+
+import pytest
+from fhir.resources.R4B import get_fhir_model_class
+
+from tests.support.files import HEADER, store
+from tests.support.ward import ok, refusal
+
+
+def fetch(client, path, **query):
+    """A resource that the R4B models accept."""
+    response = client.get(path if path.startswith("http") else f"/v1/fhir/{path}", params=query or None)
+    resource = ok(response)
+    assert response.headers["content-type"] == "application/fhir+json"
+    get_fhir_model_class(resource["resourceType"]).model_validate(resource)
+    assert not any(empty in json.dumps(resource) for empty in ("null", "[]", "{}", '""'))
+    return resource
+
+
+def search(client, path, **query):
+    return [entry["resource"] for entry in fetch(client, path, **query).get("entry", [])]
+
+
+def test_probability_is_a_percentage_over_a_period(ward):
+    ward.use_model("poisson", mu=0.1)
+    ward.start("Zoë 1/2")
+    [risk] = search(ward.api, "RiskAssessment", patient="Zoë 1/2")
+    assert risk["subject"]["identifier"]["value"] == "Zoë 1/2"
+    assert len(risk["prediction"]) == 6
+    five_minutes = risk["prediction"][1]
+    assert five_minutes["probabilityDecimal"] == pytest.approx(39.3469)  # 100 (1 - exp(-0.5))
+    assert five_minutes["whenPeriod"] == {"start": "2026-03-02T14:00:00Z", "end": "2026-03-02T14:05:00Z"}
+    assert fetch(ward.api, f"RiskAssessment/{risk['id']}") == risk
+
+
+def test_unobserved_or_ended_session_gives_no_numbers(ward):
+    ward.record_burst()
+    [live] = search(ward.api, "RiskAssessment")
+    assert 90 < live["prediction"][1]["probabilityDecimal"] <= 100
+    ward.advance(minutes=2, heartbeats=False)
+    [stale] = search(ward.api, "RiskAssessment")
+    assert "prediction" not in stale and "Nobody" in stale["note"][0]["text"]
+    ward.end()
+    assert search(ward.api, "RiskAssessment") == []
+    assert "prediction" not in fetch(ward.api, f"RiskAssessment/{live['id']}")
+
+
+def test_episodes_are_observations(ward, tmp_path):
+    ward.record(seconds_ago=60, ended_at=ward.time(-50), behavior="ATO")
+    ok(ward.api.delete(f"{ward.path()}/onsets/{ward.record(seconds_ago=30)['onset']['id']}"))
+    ward.record(ongoing=True)
+    store(ward.db, tmp_path, f"{HEADER}P02,a,,60,ED,1.5,\n")
+    ended, retracted, ongoing, undated = search(ward.api, "Observation")
+    assert ended["effectivePeriod"] == {"start": "2026-03-02T13:59:00Z", "end": "2026-03-02T13:59:10Z"}
+    assert ended["valueCodeableConcept"]["coding"][0]["code"] == "ATO"
+    assert [it["status"] for it in (ended, retracted, ongoing)] == [
+        "final",
+        "entered-in-error",
+        "preliminary",
+    ]
+    assert not any(name.startswith("effective") for name in undated)
+    assert undated["component"][0]["valueQuantity"]["value"] == 1.5
+    assert fetch(ward.api, f"Observation/{ended['id']}") == ended
+    assert search(ward.api, "Observation", subject="Patient/P02") == [undated]
+    assert search(ward.api, "Observation", date=["gt2026-03-02T13:59:00Z", "le2026-03-02"]) == [
+        retracted,
+        ongoing,
+    ]
+
+    page = fetch(ward.api, "Observation", _count=3)
+    [following] = [link["url"] for link in page["link"] if link["relation"] == "next"]
+    assert search(ward.api, following) == [undated]
+
+
+def test_access_is_by_ward_as_elsewhere(ward):
+    ward.record()
+    outsider = ward.client(ward.token("viewer", ["east"]))
+    for kind in ("RiskAssessment", "Observation"):
+        [found] = search(ward.api, kind)
+        assert search(outsider, kind) == search(outsider, kind, patient="P01") == []
+        refusal(outsider.get(f"/v1/fhir/{kind}/{found['id']}"), 403)
+        refusal(outsider.get(f"/v1/fhir/{kind}?ward=main"), 403)
+        refusal(ward.client().get(f"/v1/fhir/{kind}"), 401)
+        refusal(ward.api.get(f"/v1/fhir/{kind}/absent"), 404)
+    refusal(ward.client().get("/v1/fhir/metadata"), 401)
+
+
+def test_every_parameter_in_the_capability_statement_works(ward):
+    ward.record()
+    values = {
+        "patient": "P01",
+        "subject": "P01",
+        "encounter": ward.observed["P01"],
+        "ward": "main",
+        "date": "2026-03-02",
+    }
+    capabilities = fetch(ward.api, "metadata")["rest"][0]["resource"]
+    assert [capability["type"] for capability in capabilities] == ["RiskAssessment", "Observation"]
+    for capability in capabilities:
+        for name in (parameter["name"] for parameter in capability["searchParam"]):
+            assert len(search(ward.api, capability["type"], **{name: values[name]})) == 1
+            assert search(ward.api, capability["type"], **{name: "2020-01-01"}) == []
+
+
+def test_fhir_client_gets_refusals_as_an_operation_outcome(ward):
+    for query in ("patinet=P01", "date=yesterday"):
+        response = ward.api.get(f"/v1/fhir/Observation?{query}", headers={"Accept": "application/fhir+json"})
+        outcome = get_fhir_model_class("OperationOutcome").model_validate(ok(response, 400))
+        assert query.partition("=")[0] in outcome.issue[0].diagnostics
