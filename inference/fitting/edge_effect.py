@@ -46,11 +46,11 @@ def edge_log_likelihood(values: Values, mu0: jax.Array, flat: FlatCohort) -> jax
     intensity = mu * (1 - left) + mu0[flat.session] * left + alpha * beta * excitation(flat, beta)
     from_start = (mu0 - mu) * -jnp.expm1(-beta * flat.durations) / beta
     expected = mu * flat.durations.sum() + from_start.sum() + alpha * triggered_share(flat, beta).sum()
-    return jnp.log(intensity).sum() - expected
+    return jnp.asarray(jnp.log(intensity).sum() - expected)
 
 
 def _log_density(position: Values, flat: FlatCohort) -> jax.Array:
     values, log_prior = constrain(_PRIORS, position["shared"])
     factors = jnp.exp(position["sessions"])
     log_prior += (position["sessions"] - factors).sum()
-    return edge_log_likelihood(values, values["mean_mu0"] * factors, flat) + jnp.asarray(log_prior)
+    return log_prior + edge_log_likelihood(values, values["mean_mu0"] * factors, flat)
