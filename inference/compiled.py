@@ -17,3 +17,15 @@ def compiled(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
         return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+@compiled
+def decay(x: float) -> float:
+    """exp(-x) for x >= 0, to within 1e-12, in plain arithmetic that the compiler can vectorise."""
+    y = min(x, 48.0) * (-1 / 64)
+    square = y * y
+    tail = (1 / 24 + y * (1 / 120)) + square * (1 / 720 + y * (1 / 5040))
+    value = (1 + y) + square * (1 / 2 + y * (1 / 6)) + square * square * tail
+    for _ in range(6):
+        value *= value
+    return value

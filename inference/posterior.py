@@ -191,13 +191,17 @@ def _parse_draws(name: str, values: object) -> Floats:
     if not isinstance(values, list):
         raise problem
     rows = values if values and isinstance(values[0], list) else [values]
-    # NumPy alone would take true, null and "0.5" for numbers.
-    if not all(isinstance(row, list) and all(type(v) in (int, float) for v in row) for row in rows):
+    if not all(isinstance(row, list) and all(map(_is_number, row)) for row in rows):
         raise problem
     try:
         return np.array(values, dtype=np.float64)
     except (ValueError, OverflowError):
         raise problem from None
+
+
+def _is_number(value: object) -> bool:
+    """NumPy alone would take true, null and "0.5" for numbers."""
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _parse_labels(labels: object) -> dict[str, tuple[str, ...]]:

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from inference.compiled import compiled
-from inference.families import FAMILIES, nhpp
+from inference.families import FAMILIES, marked, nhpp, personal
 from inference.families.base import Draws, Floats
 from inference.online.paths import PATH_CAP
 from inference.onsets import BEHAVIORS, Behavior
@@ -48,8 +48,26 @@ def draw_patient(model: Posterior, rng: Generator) -> Callable[[float], Events]:
     draws, kernel = model.draws, FAMILIES[model.family].kernel
     if kernel is None:
         return lambda duration: _memoryless_events(nhpp.as_nhpp(draws), duration, rng)
+    if model.family == "personal":
+        return _personal_patient(draws, rng)
     jumps, rates = kernel(draws)
+    if model.family == "marked":
+        baselines, matrix = marked.baselines(draws)[:, 0], marked.excitation_matrix(draws)[..., 0]
+        return lambda duration: Process(baselines, matrix * draws["beta"], rates[:, 0]).simulate(
+            duration, rng
+        )
     return lambda duration: Process(draws["mu"], jumps.T, rates[:, 0]).simulate(duration, rng)
+
+
+def _personal_patient(draws: Draws, rng: Generator) -> Callable[[float], Events]:
+    baseline, branching = personal.draw_effects(draws, rng.standard_normal(2))
+    jumps, rates = personal.shape(draws)
+
+    def simulate(duration: float) -> Events:
+        session_baseline = baseline * rng.lognormal(0.0, draws["sd_session"])
+        return Process(session_baseline, branching * jumps.T, rates[:, 0]).simulate(duration, rng)
+
+    return simulate
 
 
 def _memoryless_events(draws: Draws, duration: float, rng: Generator) -> Events:

@@ -60,6 +60,7 @@ class Family:
     title: str
     parameters: Mapping[str, Parameter]
     priors: Mapping[str, Prior]
+    baseline: Callable[[Draws], Floats] = lambda draws: draws["mu"]
     kernel: Callable[[Draws], Kernel] | None = None
     branching_factor: Callable[[Draws], Floats] | None = None
     check: Callable[[Draws], None] | None = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from inference.cohort import Cohort
 from inference.families import FAMILIES
-from inference.fitting import pooled
+from inference.fitting import marked, personal, pooled
 from inference.fitting.convergence import Diagnostics, diagnose, find_problems
 from inference.fitting.nuts import Chains, Samples
 from inference.fitting.settings import PAPER_SETTINGS, SamplerSettings
@@ -21,6 +21,8 @@ TARGETS: Mapping[str, Callable[[Cohort], Target]] = {
     "exp": pooled.exp_target,
     "exp2": pooled.exp2_target,
     "powerlaw": pooled.powerlaw_target,
+    "personal": personal.personal_target,
+    "marked": marked.marked_target,
 }
 
 # The power law's posterior runs into its priors' limits, where only small steps do not diverge.

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +54,12 @@ class BaseEngine(ABC):
     def first_memory(self, patient_id: str) -> Memory:
         return None
 
+    @abstractmethod
+    def start(self, memory: Memory, session_id: str) -> State: ...
+
+    @abstractmethod
+    def observe(self, state: State, at: float, behavior: Behavior) -> State: ...
+
     def finish(self, state: State, duration: float) -> Memory:
         return None
 
@@ -95,3 +102,24 @@ class BaseEngine(ABC):
             p_behavior: Mapping[Behavior, Spread] = {b: next(summaries) for b in self._behaviors}
             forecasts.append(HorizonForecast(horizon, p_onset, count, p_behavior or None))
         return Forecast(intensity, tuple(forecasts))
+
+
+class Levels(NamedTuple):
+    """Equally likely values."""
+
+    baselines: Floats
+    branching_factors: Floats
+
+
+class ExcitedEngine(BaseEngine):
+    """The engine of a Hawkes family, which can also say where its intensity comes from."""
+
+    @abstractmethod
+    def baseline_share(self, state: State, at: float, behavior: Behavior | None = None) -> float:
+        """The probability that an onset at `at`, of this behaviour or of any, is owed to the baseline."""
+
+    @abstractmethod
+    def unit_levels(self) -> Levels: ...
+
+    def patient_levels(self, state: State, at: float) -> Levels:
+        return self.unit_levels()

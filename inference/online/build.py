@@ -1,28 +1,31 @@
 """From stored draws to the engine that serves them."""
 
-import numpy as np
-
 from inference.families import FAMILIES
 from inference.families.nhpp import as_nhpp
 from inference.online.engine import Engine
 from inference.online.hawkes import HawkesEngine
+from inference.online.marked import MarkedEngine
 from inference.online.memoryless import MemorylessEngine
 from inference.online.paths import PATHS
+from inference.online.personal import PersonalEngine
 from inference.posterior import Posterior, validate
+
+_USUAL_HORIZONS = (1.0, 5.0, 10.0, 15.0, 20.0, 25.0)
 
 
 def build_engine(posterior: Posterior) -> Engine:
     """Raises InvalidPosterior for draws that cannot be served. May compile, so keep it off an event loop."""
     validate(posterior)
-    engine = _engine(posterior.thinned(PATHS))
-    # Load the compiled simulation now, so that no onset waits for it.
-    engine.count_paths(engine.start(engine.first_memory(""), ""), 0.0, [0.0], seed=0)
+    engine = _engine(posterior)
+    # Load the compiled code and fill the horizons' tables now, so that no onset waits for them.
+    engine.forecast(engine.start(engine.first_memory(""), ""), 0.0, _USUAL_HORIZONS)
     return engine
 
 
 def _engine(posterior: Posterior) -> Engine:
-    draws = {name: np.array(values, np.float64) for name, values in posterior.draws.items()}
-    kernel = FAMILIES[posterior.family].kernel
-    if kernel:
-        return HawkesEngine(draws["mu"], kernel(draws))
-    return MemorylessEngine(as_nhpp(draws))
+    if posterior.family == "personal":
+        return PersonalEngine(posterior)
+    family, draws = FAMILIES[posterior.family], posterior.thinned(PATHS).draws
+    if posterior.family == "marked":
+        return MarkedEngine(draws)
+    return HawkesEngine(family, draws) if family.kernel else MemorylessEngine(as_nhpp(draws))

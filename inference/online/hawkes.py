@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.families.base import Floats, Kernel
-from inference.online.base import BaseEngine
+from inference.families.base import Draws, Family, Floats
+from inference.online.base import ExcitedEngine, Levels
 from inference.online.engine import Memory
 from inference.online.paths import hawkes_counts
 from inference.onsets import Behavior
@@ -28,10 +28,12 @@ class Excitation(NamedTuple):
         return self.level * np.exp(rates * (self.at - at))
 
 
-class HawkesEngine(BaseEngine):
-    def __init__(self, baseline: Floats, kernel: Kernel) -> None:
-        self._baseline = baseline
-        self._kernel = kernel
+class HawkesEngine(ExcitedEngine):
+    def __init__(self, family: Family, draws: Draws) -> None:
+        assert family.kernel and family.branching_factor
+        self._baseline = family.baseline(draws)
+        self._branching_factor = family.branching_factor(draws)
+        self._kernel = kernel = family.kernel(draws)
         self._reach = lru_cache(maxsize=32)(kernel.reach)
         self._quiet = Excitation(0.0, np.zeros_like(kernel.rates))
         self._path_jumps = np.ascontiguousarray(kernel.jumps.T[:, None, :])
@@ -43,14 +45,20 @@ class HawkesEngine(BaseEngine):
     def observe(self, state: Excitation, at: float, behavior: Behavior) -> Excitation:
         return Excitation(at, self._present(state, at) + 1)
 
+    def baseline_share(self, state: Excitation, at: float, behavior: Behavior | None = None) -> float:
+        return float(self._baseline.sum() / self._intensity(self._present(state, at)).sum())
+
+    def unit_levels(self) -> Levels:
+        return Levels(self._baseline, self._branching_factor)
+
     def _present(self, state: Excitation, at: float) -> Floats:
         return state.decayed(self._kernel.rates, at)
 
     def _intensity(self, present: Floats) -> Floats:
-        return self._baseline + _sum_terms(present, self._kernel.jumps)
+        return self._baseline + sum_terms(present, self._kernel.jumps)
 
     def _hazard(self, present: Floats, horizon: float, behavior: Behavior | None) -> Floats:
-        return self._baseline * horizon + _sum_terms(present, self._reach(horizon))
+        return self._baseline * horizon + sum_terms(present, self._reach(horizon))
 
     def _counts(self, present: Floats, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
         excited = self._path_jumps[:, 0] * present.T
@@ -59,6 +67,6 @@ class HawkesEngine(BaseEngine):
         )
 
 
-def _sum_terms(level: Floats, weights: Floats) -> Floats:
+def sum_terms(level: Floats, weights: Floats) -> Floats:
     total: Floats = np.einsum("kd,kd->d", level, weights)
     return total

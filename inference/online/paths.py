@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.compiled import compiled
+from inference.compiled import compiled, decay
 from inference.families.base import Floats
 
 PATHS = 1000
@@ -64,18 +64,6 @@ def _exponential_and_uniform(stream: np.uint64) -> tuple[float, float]:
 
 
 @compiled
-def _decay(x: float) -> float:
-    """exp(-x) to within 1e-12, in plain arithmetic that the compiler can vectorise."""
-    y = min(x, 48.0) * (-1 / 64)
-    square = y * y
-    tail = (1 / 24 + y * (1 / 120)) + square * (1 / 720 + y * (1 / 5040))
-    value = (1 + y) + square * (1 / 2 + y * (1 / 6)) + square * square * tail
-    for _ in range(6):
-        value *= value
-    return value
-
-
-@compiled
 def _thin(
     counts: NDArray[np.int64],
     horizons: Floats,
@@ -111,7 +99,7 @@ def _thin(
                 break
             mark, bound = uniform * bound, baseline
             for term in range(terms):
-                level[term] *= _decay(rates[draw, term] * wait)
+                level[term] *= decay(rates[draw, term] * wait)
                 bound += level[term]
             if mark <= bound:
                 kind = 0

@@ -9,6 +9,7 @@ import numpy as np
 from inference.cohort import ObservedSession
 from inference.onsets import BEHAVIORS, Episode
 from inference.posterior import Posterior
+from inference.process import draw_patient
 from tests.support.shared import shared_path
 
 
@@ -38,3 +39,61 @@ def single_draw(family, values):
 def session(onsets, duration, behaviors=None, patient="P", name="S"):
     behaviors = tuple(behaviors or ["SIB"] * len(onsets))
     return ObservedSession(patient, name, duration, np.array(onsets, float), behaviors)
+
+
+def simulated_cohort(model, patients, sessions, duration, seed):
+    """Each patient's sessions, drawn from a single-draw posterior."""
+    rng = np.random.default_rng(seed)
+    cohort = []
+    for patient in range(patients):
+        simulate = draw_patient(model, rng)
+        for number in range(sessions):
+            times, behaviors = simulate(duration)
+            cohort.append(session(times, duration, behaviors, f"P{patient}", f"P{patient}-{number}"))
+    return cohort
+
+
+def play(engine, onsets, behaviors=None, memory=None, name="now"):
+    state = engine.start(engine.first_memory("new") if memory is None else memory, name)
+    for at, behavior in zip(onsets, behaviors or ["SIB"] * len(onsets), strict=True):
+        state = engine.observe(state, at, behavior)
+    return state
+
+
+def remember(engine, patient, sessions):
+    memory = engine.first_memory(patient)
+    for past in sessions:
+        state = play(engine, past.onsets, past.behaviors, memory, past.session_id)
+        memory = engine.finish(state, past.duration)
+    return memory
+
+
+# Sources are rows, in the order SIB, ED, ATO, OTHER.
+MATRIX = np.array(
+    [[0.5, 0.02, 0.05, 0.02], [0.3, 0.3, 0.25, 0.02], [0.02, 0.1, 0.2, 0.02], [0.1, 0.1, 0.1, 0.1]]
+)
+EXAMPLES = {
+    "poisson": {"mu": 0.16},
+    "nhpp": {"alpha": 0.3, "k": 0.8},
+    "exp": {"mu": 0.05, "alpha": 0.7, "beta": 0.4},
+    "exp2": {"mu": 0.05, "alpha0": 0.45, "beta0": 1.5, "alpha1": 0.35, "beta1": 0.1},
+    "powerlaw": {"mu": 0.05, "k": 0.6, "c": 1.0, "p": 1.8},
+    "personal": {
+        **{"mu": 0.05, "alpha": 0.55, "fast_share": 0.6, "beta0": 1.5, "beta1": 0.15},
+        **{"sd_baseline": 0.9, "sd_excitation": 0.7, "correlation": 0.4, "sd_session": 0.5},
+    },
+    "marked": {
+        **{"mu_SIB": 0.04, "mu_ED": 0.06, "mu_ATO": 0.01, "mu_OTHER": 0.01, "beta": 0.8},
+        **{f"alpha_{BEHAVIORS[a]}_to_{BEHAVIORS[b]}": value for (a, b), value in np.ndenumerate(MATRIX)},
+    },
+}
+
+
+def example(family, draws=1, **changes):
+    """The family's example, and with several draws a posterior scattered closely around it."""
+    rng = np.random.default_rng(0)
+    spread = 0.05 if draws > 1 else 0.0
+    values = EXAMPLES[family] | changes
+    return Posterior(
+        family, {name: value * rng.lognormal(0, spread, draws) for name, value in values.items()}
+    )
