@@ -83,6 +83,12 @@ class BaseEngine(ABC):
         low, high = np.expm1(-hazards[[(len(hazards) - 1) // 2, len(hazards) // 2]]).tolist()
         return float(-(low + high) / 2)
 
+    def risk(self, state: State, at: float, horizon: float) -> tuple[Spread, Spread]:
+        present = self._present(state, at)
+        p_onset = -np.expm1(-self._hazard(present, horizon, None))
+        intensity, probability = spreads(np.array([self._intensity(present), p_onset]))
+        return intensity, probability
+
     def count_paths(self, state: State, at: float, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
         return self._counts(self._present(state, at), horizons, seed)
 

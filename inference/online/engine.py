@@ -77,6 +77,9 @@ class Engine(Protocol):
         A family that does not tell behaviours apart answers for any onset, which is an upper bound.
         """
 
+    def risk(self, state: State, at: float, horizon: float) -> tuple[Spread, Spread]:
+        """The intensity and `p_onset` that `forecast` reports, without the cost of counts."""
+
     def count_paths(self, state: State, at: float, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
         """Simulated counts: one row for each path, one column for each horizon."""
 

@@ -119,6 +119,10 @@ def test_a_horizon_does_not_depend_on_the_others(family):
     together = engine.forecast(state, 30.0, horizons).horizons
     assert list(together) == [engine.forecast(state, 30.0, [h]).horizons[0] for h in horizons]
     assert [h.p_onset.median for h in together] == [engine.median_p_onset(state, 30.0, h) for h in horizons]
+    assert engine.risk(state, 30.0, 5) == (
+        engine.forecast(state, 30.0, []).intensity_per_min,
+        together[1].p_onset,
+    )
 
 
 @every_family
