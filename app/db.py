@@ -4,7 +4,7 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
@@ -12,15 +12,15 @@ from sqlalchemy.dialects import postgresql, sqlite
 from app.clock import Clock, system_clock
 from app.errors import InvalidInput, Unavailable
 
+if TYPE_CHECKING:
+    from app.postgres import Server
+
 _LOCK_WAIT_S = 5
 _POOL = {"pool_size": 8, "max_overflow": 8, "pool_timeout": 3, "hide_parameters": True}
-POSTGRES_CONNECT_ARGS: dict[str, Any] = {
-    "connect_timeout": 2,
-    "tcp_user_timeout": 5000,
-    "keepalives_idle": 2,
-    "keepalives_interval": 1,
-    "keepalives_count": 3,
-}
+_OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, sqlite3.OperationalError)
+_POSTGRES_READER = {"lock_timeout": f"{_LOCK_WAIT_S}s"}
+# A frozen replica must not hold a ward's counter for ever.
+_POSTGRES_WRITER = _POSTGRES_READER | {"idle_in_transaction_session_timeout": "60s"}
 
 
 class Transaction:
@@ -55,9 +55,13 @@ class Database:
         self.url = _parse_url(url)
         self.clock = clock
         self.is_postgres = self.url.get_backend_name() == "postgresql"
+        self.server: Server | None = None
         if self.is_postgres:
-            self._writer = _postgres_engine(self.url, "READ COMMITTED")
-            self._reader = _postgres_engine(self.url, "REPEATABLE READ")
+            from app import postgres  # the driver is slow to import
+
+            self.server = postgres.Server(self.url)
+            self._writer = self.server.engine("READ COMMITTED", _POSTGRES_WRITER, **_POOL)
+            self._reader = self.server.engine("REPEATABLE READ", _POSTGRES_READER, **_POOL)
         else:
             self._writer = _sqlite_engine(self.url, "BEGIN IMMEDIATE")
             self._reader = _sqlite_engine(self.url, "BEGIN")
@@ -81,16 +85,15 @@ class Database:
 
     @contextmanager
     def _transaction(self, engine: Engine) -> Iterator[Transaction]:
+        if self.server is not None and self.server.known_to_be_silent():
+            raise Unavailable("the database is unavailable: it does not answer")
         try:
             with engine.begin() as connection:
                 tx = Transaction(connection, self.clock())
                 yield tx
-        except (
-            exc.OperationalError,
-            exc.InterfaceError,
-            exc.TimeoutError,
-            sqlite3.OperationalError,
-        ) as error:
+        except (exc.SQLAlchemyError, sqlite3.OperationalError) as error:
+            if not isinstance(error, _OUTAGES) and not getattr(error, "connection_invalidated", False):
+                raise
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise Unavailable(f"the database is unavailable: {cause}") from error
         tx._committed()
@@ -120,17 +123,6 @@ def _parse_url(text: str) -> URL:
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise InvalidInput(f"WARDCAST_DATABASE_URL must name a SQLite file or PostgreSQL, {examples}")
     return url
-
-
-def _postgres_engine(url: URL, isolation_level: str) -> Engine:
-    engine = create_engine(url, isolation_level=isolation_level, connect_args=POSTGRES_CONNECT_ARGS, **_POOL)
-
-    @event.listens_for(engine, "connect")
-    def limit_lock_waits(connection: Any, _record: object) -> None:
-        connection.execute(f"SET lock_timeout = '{_LOCK_WAIT_S}s'")
-        connection.commit()
-
-    return engine
 
 
 def wal_is_safe(version: tuple[int, ...]) -> bool:

@@ -1,5 +1,6 @@
 """Assembles the service."""
 
+import logging
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import Any
@@ -15,12 +16,15 @@ from app.discovery import package_modules
 from app.http.guard import Guard
 from app.http.problems import Problem, install_problem_handlers
 from app.models.registry import active_model_id
+from app.operations.metrics import Measure
 from app.services import Services
 from app.settings import Settings
 from app.stream.hub import Hub
 from app.stream.listener import Listener
+from app.webhooks.sender import Sender
 from app.worker import SupervisedWorker
 
+_log = logging.getLogger(__name__)
 _REFUSED: dict[str, Any] = {
     "description": "Refused, with the cause",
     "content": {"application/problem+json": {"schema": Problem.model_json_schema()}},
@@ -42,6 +46,7 @@ def create_app(settings: Settings, db: Database, *, with_worker: bool = False) -
     app.state.services = Services(settings, db)
     app.state.worker = SupervisedWorker(settings) if with_worker else None
     app.add_middleware(Guard)
+    app.add_middleware(Measure, metrics=app.state.services.metrics)
     install_problem_handlers(app)
     for module in package_modules("routes"):
         app.include_router(module.router)
@@ -54,9 +59,11 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     await run_in_threadpool(_load_active_model, services)
     app.state.hub = Hub(services)
     async with app.state.hub.running(), AsyncExitStack() as shutdown:
-        loops = [Loop("deadlines", lambda: pass_deadlines(services), every_s=0.2)]
-        if services.db.is_postgres:
-            listener = Listener(services.db, services.wake_stream)
+        sender = Sender(services)
+        shutdown.push_async_callback(run_in_threadpool, sender.finish)
+        loops = [Loop("deadlines", lambda: pass_deadlines(services), every_s=0.2), sender.loop]
+        if services.db.server is not None:
+            listener = Listener(services.db.server, services.wake_stream)
             shutdown.callback(listener.close)
             loops.append(Loop("listener", listener.listen_a_while, every_s=0))
         if worker := app.state.worker:
@@ -71,5 +78,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 def _load_active_model(services: Services) -> None:
     # The first model compiles the simulator, which the first onset should not wait for.
-    with services.db.read() as tx:
-        services.forecaster.model(tx, active_model_id(tx))
+    try:
+        with services.db.read() as tx:
+            services.forecaster.model(tx, active_model_id(tx))
+    except Exception:  # the service still starts, not ready, so that an admin can activate another
+        _log.exception("the active model cannot be loaded")

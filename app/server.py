@@ -1,15 +1,45 @@
 """Runs the service on uvicorn."""
 
+import asyncio
+import logging
+import signal
 import socket
+import threading
+import time
 from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
 
 from app.errors import InvalidInput
+from app.services import Services
 
+_log = logging.getLogger(__name__)
 _MAX_WEBSOCKET_MESSAGE = 16 * 1024
 _DRAIN_S = 10
+_UNREAD_LIMIT_MS = 60_000
+
+
+class _DrainingServer(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, services: Services) -> None:
+        super().__init__(config)
+        self._services = services
+
+    def run(self, sockets: list[socket.socket] | None = None) -> None:
+        # uvicorn raises the signal again once it has stopped, which would make a clean stop look like a kill.
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda *_: setattr(self, "should_exit", True))
+        super().run(sockets)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._services.draining = True
+        _log.info("draining")
+        serve_until = time.monotonic() + self._services.settings.drain_delay_s
+        while time.monotonic() < serve_until and not self.force_exit:
+            await asyncio.sleep(0.1)
+        await super().shutdown(sockets)
+        _log.info("stopped")
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -19,6 +49,9 @@ def listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         raise InvalidInput(f"cannot listen on {host}:{port}: {error.strerror}") from error
     listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if hasattr(socket, "TCP_USER_TIMEOUT"):
+        # A closed connection lingers until its last bytes are read, which a stuck client never does.
+        listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _UNREAD_LIMIT_MS)
     return listening
 
 
@@ -45,4 +78,4 @@ def build_server(app: FastAPI, certificate: Path | None = None, key: Path | None
         config.load()
     except OSError as error:
         raise InvalidInput(f"cannot use the TLS certificate and key: {error.strerror or error}") from error
-    return uvicorn.Server(config)
+    return _DrainingServer(config, app.state.services)

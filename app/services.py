@@ -10,6 +10,7 @@ from starlette.requests import HTTPConnection
 from app.background import Loop
 from app.db import Database
 from app.forecasts.forecaster import Forecaster
+from app.operations.metrics import Metrics
 from app.settings import Settings
 
 
@@ -19,6 +20,8 @@ class Services:
     db: Database
     forecaster: Forecaster = field(default_factory=Forecaster)
     loops: dict[str, Loop] = field(default_factory=dict)
+    metrics: Metrics = field(default_factory=Metrics)
+    draining: bool = False
     # Called after an alert event commits, so that local subscribers need not wait for the next poll.
     wake_stream: Callable[[], object] = lambda: None
 

@@ -14,12 +14,15 @@ def _default_database_url() -> str:
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="WARDCAST_", env_ignore_empty=True)
+    model_config = SettingsConfigDict(env_prefix="WARDCAST_", env_ignore_empty=True, allow_inf_nan=False)
 
     database_url: str = Field(default_factory=_default_database_url)
     idle_logout_s: PositiveFloat = 30 * 60
     abandon_after_s: PositiveFloat = 3 * 3600
     job_lease_s: PositiveFloat = 20
+    webhook_timeout_s: float = Field(default=10, gt=0, le=60)
+    # How long a replica that was told to stop goes on serving, so that a load balancer can notice.
+    drain_delay_s: float = Field(default=0, ge=0, le=300)
     # Addresses that browsers use, where a proxy changes the Host header.
     allowed_origins: list[str] = []
     simulated: bool = False

@@ -9,6 +9,7 @@ from app.alerts.lifecycle import Step
 from app.alerts.tables import alert_events, ward_counters
 from app.clock import rfc3339
 from app.db import Transaction
+from app.webhooks import outbox
 
 NOTIFY_CHANNEL = "wardcast_events"
 _PUSHED = select(*alert_events.c["type", "seq", "reason", "at", "alert"])
@@ -23,6 +24,7 @@ def append(tx: Transaction, step: Step, evidence: Mapping[str, Any]) -> int:
     tx.execute(
         alert_events.insert(), event | {"at": tx.now, "alert": step.alert.model_dump(), "evidence": evidence}
     )
+    outbox.announce(tx, step, seq)
     if tx.is_postgres:
         tx.execute(text(f"NOTIFY {NOTIFY_CHANNEL}"))  # only a wake-up: any database user can read it
     return seq

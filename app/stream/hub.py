@@ -7,12 +7,14 @@ from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager, suppress
+from datetime import datetime
 from typing import Any, TypeVar
 
 from app.access.caller import Caller
 from app.access.logins import still_valid
 from app.alerts import events
-from app.clock import rfc3339
+from app.background import log_failure
+from app.clock import rfc3339, to_ms
 from app.errors import Unavailable
 from app.services import Services
 from app.stream.forecast_feed import ForecastFeed
@@ -41,6 +43,11 @@ class Hub:
     @property
     def subscribers(self) -> list[Subscriber]:
         return [subscriber for ward in self._subscribers.values() for subscriber in ward]
+
+    @property
+    def subscriber_count(self) -> int:
+        """Safe to read from any thread."""
+        return sum(map(len, list(self._subscribers.values())))
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -74,6 +81,7 @@ class Hub:
         try:
             yield subscriber
         finally:
+            self._services.metrics.slow_subscribers.inc(subscriber.too_slow)
             self._subscribers[ward].discard(subscriber)
             if not self._subscribers[ward]:
                 for by_ward in (self._subscribers, self._feeds, self._resend):
@@ -93,7 +101,7 @@ class Hub:
                 self._failing.discard(name)
             except Exception as error:
                 if name not in self._failing:
-                    _log.error("cannot push %s", name, exc_info=not isinstance(error, Unavailable))
+                    log_failure(_log, f"cannot push {name}", error)
                 self._failing.add(name)
                 self._tell_unavailable(
                     "the database is unavailable" if isinstance(error, Unavailable) else "a fault"
@@ -109,6 +117,8 @@ class Hub:
                 message = json.dumps(event)
                 for subscriber in self._subscribers.get(ward, ()):
                     subscriber.offer_event(event["seq"], message)
+                happened_at = to_ms(datetime.fromisoformat(event["at"]))
+                self._services.metrics.observe_lag("stream", self._services.db.clock() - happened_at)
             if len(found) == _EVENTS_PER_READ:
                 self._new_events.set()
 

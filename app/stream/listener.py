@@ -6,21 +6,20 @@ from contextlib import suppress
 import psycopg
 
 from app.alerts.events import NOTIFY_CHANNEL
-from app.db import POSTGRES_CONNECT_ARGS, Database
 from app.errors import Unavailable
+from app.postgres import Server
 
 
 class Listener:
-    def __init__(self, db: Database, wake: Callable[[], object]) -> None:
-        _, parameters = db.url.get_dialect()().create_connect_args(db.url)
-        self._parameters = {**POSTGRES_CONNECT_ARGS, **parameters}
+    def __init__(self, server: Server, wake: Callable[[], object]) -> None:
+        self._server = server
         self._wake = wake
         self._connection: psycopg.Connection | None = None
 
     def listen_a_while(self) -> None:
         try:
             if self._connection is None:
-                self._connection = psycopg.connect(autocommit=True, **self._parameters)
+                self._connection = self._server.connect(autocommit=True)
                 self._connection.execute(f"LISTEN {NOTIFY_CHANNEL}")
             for _ in self._connection.notifies(timeout=0.25):
                 self._wake()

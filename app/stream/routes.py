@@ -133,8 +133,10 @@ async def _send(socket: WebSocket, message: str) -> None:
 
 
 async def _forward(socket: WebSocket, subscriber: Subscriber) -> None:
-    while True:
-        await _send(socket, await subscriber.next_message())
+    with suppress(TimeoutError):
+        while True:
+            await _send(socket, await subscriber.next_message())
+    subscriber.drop_as_too_slow()
 
 
 async def _until_closed(socket: WebSocket) -> None:

@@ -15,6 +15,7 @@ class Subscriber:
         self.caller = caller
         self.ward = ward
         self.seq = seq
+        self.too_slow = False
         self.dropped: asyncio.Future[tuple[int, str]] = asyncio.get_running_loop().create_future()
         self._events: deque[str] = deque()
         self._newest: dict[Hashable, str] = {}
@@ -24,7 +25,7 @@ class Subscriber:
         if seq != self.seq + 1:
             return
         if len(self._events) >= _MOST_WAITING_EVENTS:
-            self.drop(TRY_AGAIN, "too slow: reconnect with `since`")
+            self.drop_as_too_slow()
             return
         self.seq = seq
         self._events.append(message)
@@ -38,6 +39,10 @@ class Subscriber:
     def drop(self, code: int, reason: str) -> None:
         if not self.dropped.done():
             self.dropped.set_result((code, reason))
+
+    def drop_as_too_slow(self) -> None:
+        self.too_slow = True
+        self.drop(TRY_AGAIN, "too slow: reconnect with `since`")
 
     async def next_message(self) -> str:
         """Alert events go before everything else."""

@@ -1,0 +1,72 @@
+"""The present state of the replica and of the database, read at each scrape."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import get_args
+
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from sqlalchemy import func, select
+
+from app.clock import SECOND
+from app.db import Transaction
+from app.errors import Unavailable
+from app.jobs.tables import jobs, workers
+from app.models.registry import active_model_id, get_model
+from app.services import Services
+from app.sessions.tables import sessions
+from app.stream.hub import Hub
+from app.webhooks import endpoints
+from app.webhooks.schemas import Status
+
+_WORKER_GONE_AFTER = 30 * SECOND
+
+
+class Gauges(Collector):
+    def __init__(self, services: Services, hub: Hub) -> None:
+        self._services = services
+        self._hub = hub
+
+    def collect(self) -> Iterator[Metric]:
+        healthy = {name: loop.healthy for name, loop in self._services.loops.items()}
+        yield _labelled("loop_healthy", "Whether a background loop has succeeded lately.", "loop", healthy)
+        yield _gauge("subscribers", "Open streams on this replica.", self._hub.subscriber_count)
+        try:
+            with self._services.db.read() as tx:
+                stored = [*_queues(tx), *_liveness(tx)]
+        except Unavailable:
+            stored = []
+        yield _gauge("database_up", "Whether the database answered this scrape.", bool(stored))
+        yield from stored
+
+
+def _queues(tx: Transaction) -> Iterator[Metric]:
+    hooks = endpoints.find(tx)
+    unfinished = Counter(tx.execute(select(jobs.c.state).where(jobs.c.finished_at.is_(None))).scalars())
+    depths = {"jobs": unfinished["queued"], "webhooks": sum(hook.pending for hook in hooks)}
+    yield _labelled("queue_depth", "Jobs and deliveries that are waiting.", "queue", depths)
+    yield _gauge("jobs_running", "Jobs that a worker has taken.", unfinished["running"])
+    statuses = {status: sum(hook.status == status for hook in hooks) for status in get_args(Status)}
+    yield _labelled("webhooks", "Webhooks in each status.", "status", statuses)
+
+
+def _liveness(tx: Transaction) -> Iterator[Metric]:
+    alive = select(func.count()).where(workers.c.seen_at > tx.now - _WORKER_GONE_AFTER)
+    yield _gauge("workers_alive", "Workers seen in the last 30 seconds.", tx.execute(alive).scalar_one())
+    earliest = tx.scalar(select(func.min(sessions.c.next_check_at)))
+    overdue = 0 if earliest is None else max(tx.now - earliest, 0)
+    yield _gauge("deadline_lag_seconds", "How long the oldest deadline is overdue.", overdue / SECOND)
+    model = get_model(tx, active_model_id(tx))
+    age: dict[str, float] = {model.source: (tx.now - model.created_at) / SECOND}
+    yield _labelled("model_age_seconds", "Time since the active model was stored.", "source", age)
+
+
+def _gauge(name: str, meaning: str, value: float) -> Metric:
+    return GaugeMetricFamily(f"wardcast_{name}", meaning, value)
+
+
+def _labelled(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:
+    family = GaugeMetricFamily(f"wardcast_{name}", meaning, labels=[label])
+    for label_value, value in values.items():
+        family.add_metric([label_value], value)
+    return family

@@ -1,0 +1,1 @@
+"""Signed messages about alerts, sent to addresses that an admin sets."""
