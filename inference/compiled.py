@@ -1,14 +1,16 @@
 """Compiling inner loops with Numba."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Sums may be reordered so that they vectorise. Infinities and NaN keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+# No fast-math: the same input gives the same bits on any processor, vectorised or not.
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
 def compiled(function: _Function) -> _Function:
@@ -19,13 +21,15 @@ def compiled(function: _Function) -> _Function:
         return cast(_Function, numba.njit(**_OPTIONS)(function))
 
 
+_TAYLOR = tuple(np.float32((-1 / 16) ** power / math.factorial(power)) for power in range(7))
+
+
 @compiled
-def decay(x: float) -> float:
-    """exp(-x) for x >= 0, to within 1e-12, in plain arithmetic that the compiler can vectorise."""
-    y = min(x, 48.0) * (-1 / 64)
-    square = y * y
-    tail = (1 / 24 + y * (1 / 120)) + square * (1 / 720 + y * (1 / 5040))
-    value = (1 + y) + square * (1 / 2 + y * (1 / 6)) + square * square * tail
-    for _ in range(6):
+def decay(x: np.float32) -> np.float32:
+    """exp(-x) for x >= 0, to within 2e-6, in plain arithmetic that the compiler can vectorise."""
+    value = _TAYLOR[6]
+    for power in range(5, -1, -1):
+        value = value * x + _TAYLOR[power]
+    for _ in range(4):
         value *= value
-    return value
+    return value if x < np.float32(24) else np.float32(0)

@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from inference.cohort import Cohort
 from inference.families import FAMILIES
 from inference.fitting import marked, personal, pooled
 from inference.fitting.convergence import Diagnostics, diagnose, find_problems
-from inference.fitting.nuts import Chains, Samples
+from inference.fitting.nuts import Chains, Samples, joined
 from inference.fitting.settings import PAPER_SETTINGS, SamplerSettings
 from inference.fitting.target import Target
 from inference.posterior import InvalidPosterior, Posterior, summarize, validate
@@ -30,6 +31,7 @@ _FAMILY_SETTINGS = {"powerlaw": SamplerSettings(target_accept=0.99, draws=1500)}
 _FEWEST_ONSETS = 10
 _CAUTIOUS_TARGETS = (0.95, 0.99, 0.999, 0.9995)
 _MOST_DOUBLINGS = 3
+_FAR_APART_R_HAT = 1.2
 
 
 class TooLittleData(ValueError):
@@ -88,10 +90,11 @@ def fit_target(
     meter = _Meter(progress, settings.warmup + settings.draws)
     chains = Chains(target, settings.chains, settings.warmup, seed)
     retries = [value for value in _CAUTIOUS_TARGETS if settings.persistent and value > settings.target_accept]
-    for target_accept in (settings.target_accept, *retries):
+    for attempt, target_accept in enumerate((settings.target_accept, *retries)):
         chains.restart(target_accept, meter.advance)
-        samples, diagnostics, problems = _sample_enough(chains, family, settings, meter)
-        if not problems:
+        sample = partial(chains.sample, on_steps=meter.advance, stop_at_divergence=attempt < len(retries))
+        samples, diagnostics, problems = _sample_enough(sample, family, settings)
+        if not _needs_restart(samples, diagnostics):
             break
     meter.finish()
     posterior = _posterior(family, samples, target)
@@ -135,19 +138,23 @@ class _Meter:
         self._report(1.0)
 
 
+def _needs_restart(samples: Samples, diagnostics: Mapping[str, Diagnostics]) -> bool:
+    """More draws cannot undo a divergence, nor soon unite chains that are far apart."""
+    return samples.divergences > 0 or max(values.r_hat for values in diagnostics.values()) > _FAR_APART_R_HAT
+
+
 def _sample_enough(
-    chains: Chains, family: str, settings: SamplerSettings, meter: _Meter
+    sample: Callable[[int], Samples], family: str, settings: SamplerSettings
 ) -> tuple[Samples, dict[str, Diagnostics], tuple[str, ...]]:
     known = FAMILIES.get(family, FAMILIES["exp"])
-    samples, doublings = chains.sample(settings.draws, meter.advance), 0
+    samples, doublings = sample(settings.draws), 0
     while True:
         diagnostics = diagnose({**samples.draws, **known.derived(samples.draws)})
         problems = find_problems(diagnostics, samples.divergences, known.least_ess)
-        # More draws cannot undo a divergence, nor soon unite chains that are far apart.
-        hopeless = samples.divergences or max(values.r_hat for values in diagnostics.values()) > 1.2
+        hopeless = _needs_restart(samples, diagnostics)
         if not problems or hopeless or not settings.persistent or doublings == _MOST_DOUBLINGS:
             return samples, diagnostics, problems
-        samples = samples.followed_by(chains.sample(settings.draws * 2**doublings, meter.advance))
+        samples = joined(samples, sample(settings.draws * 2**doublings))
         doublings += 1
 
 

@@ -24,11 +24,10 @@ class Samples(NamedTuple):
     draws: dict[str, Floats]
     divergences: int
 
-    def followed_by(self, later: "Samples") -> "Samples":
-        draws = {
-            name: np.concatenate([values, later.draws[name]], axis=1) for name, values in self.draws.items()
-        }
-        return Samples(draws, self.divergences + later.divergences)
+
+def joined(*parts: Samples) -> Samples:
+    draws = {name: np.concatenate([part.draws[name] for part in parts], axis=1) for name in parts[0].draws}
+    return Samples(draws, sum(part.divergences for part in parts))
 
 
 class Chains:
@@ -53,12 +52,14 @@ class Chains:
         for _ in self._advance(self._warmup, on_steps):
             pass
 
-    def sample(self, draws: int, on_steps: Callable[[int], None]) -> Samples:
+    def sample(self, draws: int, on_steps: Callable[[int], None], *, stop_at_divergence: bool) -> Samples:
         """Continue every chain by this many draws."""
-        parameters, diverged = jax.tree.map(
-            lambda *stretches: np.concatenate(stretches, axis=1), *self._advance(draws, on_steps)
-        )
-        return Samples(parameters, int(diverged.sum()))
+        stretches = []
+        for parameters, diverged in self._advance(draws, on_steps):
+            stretches.append(Samples(parameters, int(diverged.sum())))
+            if stop_at_divergence and diverged.any():
+                break
+        return joined(*stretches)
 
     def _advance(self, steps: int, on_steps: Callable[[int], None]) -> Iterator[Any]:
         with ThreadPoolExecutor(min(self._count, os.cpu_count() or 1)) as threads:

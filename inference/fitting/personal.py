@@ -74,8 +74,15 @@ def _effects(
     return mean + sd * standard, -0.5 * (standard**2 + jnp.log(narrowing)).sum()
 
 
+def _straighten(vector: jax.Array) -> jax.Array:
+    """The sampler moves the mean of the two decays, which data fix far better than the fast one."""
+    index = list(FAMILY.priors).index
+    fast, ratio = (jax.nn.sigmoid(vector[index(name)]) for name in ("logit_fast_share", "logit_decay_ratio"))
+    return vector.at[index("log_relative_beta0")].add(-jnp.log(fast + (1 - fast) * ratio))
+
+
 def _point(position: Values, data: _Data) -> _Point:
-    drawn, log_prior = constrain(FAMILY.priors, position["shared"])
+    drawn, log_prior = constrain(FAMILY.priors, _straighten(position["shared"]))
     count = len(data.excitation_evidence.pull)
     excitation_scores, baseline_scores, session_scores = jnp.split(position["effects"], [count, 2 * count])
     log_mu = drawn["log_relative_mu"] + jnp.log(data.rate)

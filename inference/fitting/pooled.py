@@ -50,8 +50,16 @@ def nhpp_target(cohort: Cohort) -> Target:
     flat = flatten(cohort)
     log_times = float(np.log(np.maximum(flat.times, EARLIEST_MIN)).sum())
     data = _NhppData(len(flat.times), log_times, np.log(flat.durations[flat.durations > 0]))
-    start = {"alpha": onset_rate(flat), "k": 1.0}
-    return from_priors(FAMILIES["nhpp"].priors, _nhpp_log_likelihood, data, start)
+    start = {"alpha": data.onsets, "k": 1.0}
+    return from_priors(
+        FAMILIES["nhpp"].priors, _nhpp_log_likelihood, data, start, straighten=_straighten_nhpp
+    )
+
+
+def _straighten_nhpp(vector: jax.Array, data: _NhppData) -> jax.Array:
+    """The sampler moves the expected number of onsets, and `alpha` follows from `k`."""
+    log_expected, log_k = vector
+    return jnp.stack([log_expected - jax.nn.logsumexp(jnp.exp(log_k) * data.log_durations), log_k])
 
 
 def _hawkes_log_likelihood(flat: FlatCohort, mu: jax.Array, *terms: tuple[jax.Array, jax.Array]) -> jax.Array:
@@ -85,14 +93,28 @@ def _ordered_decays(drawn: Values) -> Values:
 
 def exp2_target(cohort: Cohort) -> Target:
     flat = flatten(cohort)
+    # Below about this `c`, the slow term's offspring mostly fall after the session's end.
+    unseen = min(2 * typical_gap(flat) / max(float(flat.remaining.mean()), 1e-9), 0.1)
+
+    def straighten(vector: jax.Array, _: FlatCohort) -> jax.Array:
+        """Data fix the total excitation and its mean decay far better than their split between the terms."""
+        log_mu, log_total, log_decay, split, logit_c = vector
+        fast, c = jax.nn.sigmoid(split), jax.nn.sigmoid(logit_c)
+        log_alpha0 = log_total + jax.nn.log_sigmoid(split)
+        log_alpha1 = log_total + jax.nn.log_sigmoid(-split) + jnp.log1p(unseen / c)
+        log_beta0 = log_decay - jnp.log(fast + (1 - fast) * (c + unseen))
+        return jnp.stack([log_mu, log_alpha0, log_beta0, log_alpha1, logit_c])
+
     start = {
         "mu": onset_rate(flat) / 2,
-        "alpha0": 0.3,
+        "alpha0": 0.6,
         "beta0": 0.5 / typical_gap(flat),
-        "alpha1": 0.3,
+        "alpha1": 1.0,
         "c": 0.2,
     }
-    return from_priors(FAMILIES["exp2"].priors, _exp2_log_likelihood, flat, start, _ordered_decays)
+    return from_priors(
+        FAMILIES["exp2"].priors, _exp2_log_likelihood, flat, start, _ordered_decays, straighten
+    )
 
 
 class _PowerlawData(NamedTuple):

@@ -42,17 +42,24 @@ def from_priors(
     data: Any,
     start: Mapping[str, float],
     parameters: Callable[[Values], Values] = dict,
+    straighten: Callable[[jax.Array, Any], jax.Array] = lambda vector, _: vector,
 ) -> Target:
-    """Scalars with independent priors. `parameters` maps what is drawn to what the likelihood takes."""
+    """Scalars with independent priors. `parameters` maps what is drawn to what the likelihood takes.
+
+    Where the posterior is a curved ridge, `straighten` maps the sampler's coordinates to the priors'
+    unconstrained ones. It must preserve volume, and `start` is then in the sampler's coordinates.
+    """
 
     def log_density(position: Values, data: Any) -> jax.Array:
-        drawn, log_prior = constrain(priors, position["shared"])
+        drawn, log_prior = constrain(priors, straighten(position["shared"], data))
         return log_prior + log_likelihood(parameters(drawn), data)
 
     return Target(
         start={"shared": unconstrain(priors, start)},
         log_density=log_density,
-        parameters=lambda position, _: parameters(constrain(priors, position["shared"])[0]),
+        parameters=lambda position, data: parameters(
+            constrain(priors, straighten(position["shared"], data))[0]
+        ),
         data=data,
     )
 

@@ -141,7 +141,7 @@ def _masses(weights: Floats, row_costs: Floats, column_costs: Floats) -> Floats:
             peaks[column] = masses[row, column] if masses[row, column] > peaks[column] else peaks[column]
     largest, cells = peaks.max(), masses.reshape(-1)
     for cell in range(len(cells)):
-        cells[cell] = decay(largest - cells[cell])
+        cells[cell] = decay(np.float32(largest - cells[cell]))
     return masses
 
 

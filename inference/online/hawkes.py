@@ -36,8 +36,6 @@ class HawkesEngine(ExcitedEngine):
         self._kernel = kernel = family.kernel(draws)
         self._reach = lru_cache(maxsize=32)(kernel.reach)
         self._quiet = Excitation(0.0, np.zeros_like(kernel.rates))
-        self._path_jumps = np.ascontiguousarray(kernel.jumps.T[:, None, :])
-        self._path_rates = np.broadcast_to(kernel.rates, kernel.jumps.shape).T.copy()
 
     def start(self, memory: Memory, session_id: str) -> Excitation:
         return self._quiet
@@ -61,10 +59,8 @@ class HawkesEngine(ExcitedEngine):
         return self._baseline * horizon + sum_terms(present, self._reach(horizon))
 
     def _counts(self, present: Floats, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
-        excited = self._path_jumps[:, 0] * present.T
-        return hawkes_counts(
-            self._baseline[:, None], excited, self._path_jumps, self._path_rates, horizons, seed
-        )
+        jumps, rates = self._kernel
+        return hawkes_counts(self._baseline[None], jumps * present, jumps[None], rates, horizons, seed)
 
 
 def sum_terms(level: Floats, weights: Floats) -> Floats:

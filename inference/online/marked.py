@@ -25,7 +25,7 @@ class MarkedEngine(HawkesEngine):
         super().__init__(marked.FAMILY, draws)
         self._baselines, self._matrix = marked.baselines(draws), marked.excitation_matrix(draws)
         self._beta = draws["beta"]
-        self._path_jumps = np.moveaxis(self._matrix * self._beta, 2, 0).copy()
+        self._jumps = self._matrix * self._beta
         self._cascades = lru_cache(maxsize=32 * len(BEHAVIORS))(self._cascade)
 
     def observe(self, state: Excitation, at: float, behavior: Behavior) -> Excitation:
@@ -39,7 +39,7 @@ class MarkedEngine(HawkesEngine):
         return float(baseline / (baseline + self._excited(self._present(state, at))[kind].sum()))
 
     def _excited(self, present: Floats) -> Floats:
-        excited: Floats = np.einsum("sd,std->td", present * self._beta, self._matrix)
+        excited: Floats = np.einsum("sd,std->td", present, self._jumps)
         return excited
 
     def _hazard(self, present: Floats, horizon: float, behavior: Behavior | None) -> Floats:
@@ -49,8 +49,8 @@ class MarkedEngine(HawkesEngine):
         return from_baseline + sum_terms(present, from_onsets)
 
     def _counts(self, present: Floats, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
-        excited = self._excited(present).T
-        return hawkes_counts(self._baselines.T, excited, self._path_jumps, self._path_rates, horizons, seed)
+        excited = self._excited(present)
+        return hawkes_counts(self._baselines, excited, self._jumps, self._kernel.rates, horizons, seed)
 
     def _cascade(self, horizon: float, behavior: Behavior) -> tuple[Floats, Floats]:
         """The behaviour's hazard from the baseline, and from one unit of each term.

@@ -1,6 +1,7 @@
 """The engine of `poisson` and `nhpp`, whose forecasts depend on the session's clock alone."""
 
 from collections.abc import Sequence
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,8 @@ class MemorylessEngine(BaseEngine):
 
     def __init__(self, draws: Draws) -> None:
         self._draws = draws
+        # A forecast needs each value twice: for its probability and for its counts.
+        self._expected = lru_cache(maxsize=32)(partial(nhpp.expected_onsets, draws))
 
     def start(self, memory: Memory, session_id: str) -> State:
         return ()
@@ -32,7 +35,7 @@ class MemorylessEngine(BaseEngine):
         return nhpp.intensity(self._draws, present)
 
     def _hazard(self, present: float, horizon: float, behavior: Behavior | None) -> Floats:
-        return nhpp.expected_onsets(self._draws, present, horizon)
+        return self._expected(present, horizon)
 
     def _counts(self, present: float, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
-        return poisson_counts(np.array([self._hazard(present, h, None) for h in horizons]), seed)
+        return poisson_counts(np.array([self._expected(present, h) for h in horizons]), seed)

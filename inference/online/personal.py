@@ -134,6 +134,4 @@ class PersonalEngine(ExcitedEngine):
     def _counts(self, present: _Present, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
         jumps, rates = self._shape
         excited, own_jumps = jumps * present.levels, jumps * present.branchings
-        return hawkes_counts(
-            present.baselines[:, None], excited.T, own_jumps.T[:, None], rates.T, horizons, seed
-        )
+        return hawkes_counts(present.baselines[None], excited, own_jumps[None], rates, horizons, seed)
