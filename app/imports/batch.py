@@ -43,6 +43,7 @@ def read_batch(sources: Sequence[Source], options: Options, now: int | None = No
     observations = _fill_in(_without_second_raters(observations, batch), options, labels, batch)
     batch.sessions = _sessions(observations, batch.warnings)
     batch.warnings += [f"--map {quoted(label)} matches no label in the files." for label in labels.unused()]
+    batch.warnings += _similar_patients(batch.sessions)
     batch.warnings += _calendar_warnings(batch.sessions, now or system_clock())
     return batch
 
@@ -202,6 +203,13 @@ def _checked(observation: Observation, warnings: list[str]) -> PastSession:
     if session.duration_ms > _MAX_LENGTH_MS or len(episodes) > MAX_EPISODES:
         raise TooLarge(f"{where}: {session} is past the limit of 7 days or {MAX_EPISODES:,} episodes.")
     return session
+
+
+def _similar_patients(sessions: list[PastSession]) -> Iterator[str]:
+    spellings: dict[str, str] = {}
+    for patient in sorted({session.patient_id for session in sessions}):
+        if (other := spellings.setdefault(patient.casefold(), patient)) != patient:
+            yield f"{quoted(other)} and {quoted(patient)} are two patients. --map-patient can join them."
 
 
 def _calendar_warnings(sessions: list[PastSession], now: int) -> Iterator[str]:

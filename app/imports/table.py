@@ -25,6 +25,7 @@ class Table:
         self.preamble = [[cell for cell in cells if cell] for _, cells in head[:-1]]
         self.header_row, self.header = head[-1]
         self.folded = [fold(name) for name in self.header]
+        self.last_namesake_counts = False
         self._sheet = sheet
         self._options, self._warn = recorder.options, recorder.warn
         self._number_columns: list[int] = []
@@ -41,8 +42,8 @@ class Table:
         found = next((fold(name) for name in names if self.has(name)), None)
         if found is None:
             return None
-        index = self.folded.index(found)
-        if self.folded.count(found) > 1:
+        index = max(at for at, name in enumerate(self.folded) if name == found)
+        if self.folded.count(found) > 1 and not self.last_namesake_counts:
             raise InvalidInput(
                 f"{self.place}, row {self.header_row}: two columns are named {quoted(self.header[index])}."
             )

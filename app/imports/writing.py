@@ -1,9 +1,11 @@
 """Stores an import's sessions, and takes them back."""
 
 import json
+import sqlite3
 import uuid
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from itertools import chain, islice
 from typing import Any
 
 from sqlalchemy import exc, func, select, text
@@ -22,9 +24,9 @@ from app.sessions.tables import episodes, sessions
 _IMPORT_LOCK = 0x696D706F
 _ID_NAMESPACE = uuid.UUID("6f0d7c52-3b0e-4a55-9a43-1f6f5d0b7e21")
 _UNDATED_FROM = to_ms(datetime(2000, 1, 1, tzinfo=UTC))
-_EPISODE_COLUMNS = 'session_key, id, behavior, "at", ended_at, ongoing, revision'
+_EPISODE_COLUMNS = 'session_key, id, behavior, "at", ended_at, revision, ongoing'
 
-_EpisodeRow = tuple[int, str, str, int, int | None, bool, int]
+_EpisodeRow = tuple[int, str, str, int, int | None, int]
 
 
 def take_turn(tx: Transaction) -> None:
@@ -86,7 +88,7 @@ def _episode_rows(
     prefix = _episode_prefix(import_id)
     for number, (start_ms, end_ms, behavior) in enumerate(past.episodes, 1):
         ended_at = None if end_ms is None else start + end_ms
-        yield key, f"{prefix}{number}", behavior, start + start_ms, ended_at, False, revision
+        yield key, f"{prefix}{number}", behavior, start + start_ms, ended_at, revision
 
 
 def _episode_prefix(import_id: int) -> str:
@@ -97,16 +99,24 @@ def _insert_episodes(tx: Transaction, rows: Iterable[_EpisodeRow]) -> None:
     """Straight through the driver, as SQLite's write lock is held for as long as this takes."""
     driver: Any = tx.connection.connection.driver_connection
     if not tx.is_postgres:
-        driver.executemany(f"INSERT INTO episodes ({_EPISODE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+        _insert_into_sqlite(driver, iter(rows))
         return
     import psycopg
 
     try:
         with driver.cursor() as cursor, cursor.copy(f"COPY episodes ({_EPISODE_COLUMNS}) FROM STDIN") as copy:
             for row in rows:
-                copy.write_row(row)
+                copy.write_row((*row, False))
     except psycopg.OperationalError as error:
         raise exc.OperationalError("COPY", None, error) from error
+
+
+def _insert_into_sqlite(driver: sqlite3.Connection, rows: Iterator[_EpisodeRow]) -> None:
+    # Changed pages stay in memory, because the first one to reach the file locks readers out too.
+    driver.execute("PRAGMA cache_spill = 60000")
+    while some := list(islice(rows, 500)):
+        values = ", ".join(["(?, ?, ?, ?, ?, ?, 0)"] * len(some))
+        driver.execute(f"INSERT INTO episodes ({_EPISODE_COLUMNS}) VALUES {values}", list(chain(*some)))
 
 
 def replace_session(tx: Transaction, import_id: int, stored: Session, past: PastSession) -> None:

@@ -70,6 +70,12 @@ def test_two_files_that_disagree_about_a_session(tmp_path):
     assert len(read(first, first).sessions[0].episodes) == 1
 
 
+def test_doubtful_sessions_are_warned_of(tmp_path):
+    rows = "P,a,2025-01-01T00:00Z,90,,,\nP,b,2025-01-01T00:01Z,60,,,\np,c,2190-01-01T00:00Z,60,,,\n"
+    similar, overlap, future = read(save(tmp_path, HEADER + rows)).warnings
+    assert ("two patients" in similar, "overlaps 'a'" in overlap, "future" in future) == (True, True, True)
+
+
 def test_unknown_table_lists_its_columns(tmp_path):
     with pytest.raises(InvalidInput, match=r"'Who', 'When'.*--column"):
         read(save(tmp_path, "Who;When\nAnn;4\n"))

@@ -78,6 +78,12 @@ def test_live_observation_asks_for_patient_and_length_at_once(tmp_path, text):
     assert contents(batch) == {("P", "o"): (30_000, [(8000, None, "SIB")])}
 
 
+def test_project_variables_may_be_named_like_the_columns(tmp_path):
+    text = "Observation id,Media duration (s),Time,Start,Status,Subject,Behavior,Behavior type,Time\n"
+    path = save(tmp_path, text + "o,60,14:00,late,inpatient,Ann,SIB,POINT,8.000\n")
+    assert contents(read(path)) == {("Ann", "o"): (60_000, [(8000, None, "SIB")])}
+
+
 def test_time_offset_is_taken_out(tmp_path):
     path = save(tmp_path, AGGREGATED + "o,m,3600,7,100.000,Ann,SIB,STATE,3601.000,3608.000\n")
     assert contents(read(path)) == {("Ann", "o"): (100_000, [(1000, 8000, "SIB")])}
@@ -133,6 +139,8 @@ def cometrics(rater="Primary", **events):
     [
         cometrics(**{"Event History": [["SIB", 12, 90, None], ["ED", [20, 30], 150, None]]}),
         cometrics(**{"0": ["SIB", 12], "1": ["ED", [20, 30]]}),
+        'Event,Tag,Onset,Offset\n,Session Date,"March 2, 2025"\n,Session Number,3\n,Session Time,300\n'
+        "0,SIB,12\n1,ED,20,30\n",
         "Session Date,Mar 2 2025\nSession Number,3\nSession Time,300\nTag,Onset,Offset\nSIB,12,\nED,20,30\n",
     ],
 )

@@ -28,9 +28,9 @@ class _Format(NamedTuple):
 
 
 _TOOL_FORMATS = (
+    _Format("Observer XT", observer_xt.recognises, observer_xt.read),
     _Format("BORIS aggregated", boris_tables.is_aggregated, boris_tables.read_aggregated),
     _Format("BORIS tabular", boris_tables.is_tabular, boris_tables.read_tabular),
-    _Format("Observer XT", observer_xt.recognises, observer_xt.read),
     _Format("cometrics", cometrics.is_table, cometrics.read_table),
     _Format("per-sample flags", flags.recognises, flags.read),
 )

@@ -16,7 +16,7 @@ _BEHAVIOR = ("Behavior", "Behaviour")
 
 
 def is_aggregated(names: set[str]) -> bool:
-    return "observationid" in names and bool(names & {"starts", "start"})
+    return "observationid" in names and ("starts" in names or ("start" in names and not is_tabular(names)))
 
 
 def is_tabular(names: set[str]) -> bool:
@@ -52,7 +52,7 @@ def read_tabular(table: Table, recorder: Recorder) -> None:
     observations = _Observations(table, recorder)
     label = table.required(*_BEHAVIOR)
     at = table.required("Time", numbers=True)
-    status = table.required("Status" if table.has("Status") and table.preamble else "Behavior type", "Status")
+    status = table.required("Behavior type", "Status")
     modifiers = table.columns_starting("modifier")
     marks: defaultdict[int, list[Mark]] = defaultdict(list)
     for row in table.rows():
@@ -93,6 +93,8 @@ class _Observations:
     def __init__(self, table: Table, recorder: Recorder) -> None:
         self.all: dict[tuple[str, str], Observation] = {}
         self._table, self._recorder = table, recorder
+        # A project's own variables come before BORIS's columns, and may be named like them.
+        table.last_namesake_counts = True
         self._name = table.column("Observation id")
         self._date = table.column("Observation date", dates=True)
         self._subject = table.column("Subject")

@@ -40,8 +40,13 @@ def read_document(document: dict[str, Any], recorder: Recorder) -> None:
 def read_table(table: Table, recorder: Recorder) -> None:
     tag = table.required("Tag")
     onset, offset = table.required("Onset", numbers=True), table.required("Offset", numbers=True)
-    observation = _open(recorder, table.place, table.stated)
-    for row in table.rows():
+    # Early versions number their events, and list the session's fields among them without a number.
+    number, rows = table.column("Event"), list(table.rows())
+    fields = {cells[tag]: cells[onset] for _, cells in rows if number is not None and not cells[number]}
+    observation = _open(recorder, table.place, lambda key: fields.get(key) or table.stated(key))
+    for row in rows:
+        if number is not None and not row[1][number]:
+            continue
         start_ms, end_ms = table.milliseconds(row, onset), table.optional_milliseconds(row, offset)
         if not row[1][tag]:
             raise table.error(row, tag, "should name a behaviour")
