@@ -2,15 +2,36 @@
 
 from app.alerts.policy import Rule
 from app.forecasts.outlook import Outlook
+from inference.explain import baseline_share
+
+_WHAT = {
+    None: "an onset",
+    "SIB": "self-injury",
+    "ED": "emotion dysregulation",
+    "ATO": "aggression towards others",
+}
 
 
 def explain_risk(rule: Rule, value: float, outlook: Outlook) -> str:
-    onsets = outlook.progress.onsets
-    after = f"after {onsets} onset{'' if onsets == 1 else 's'} in this session"
+    window = f"in the next {rule.horizon_min:g} min"
     if rule.measure == "count":
-        return f"About {value:g} onsets are expected in the next {rule.horizon_min:g} min, {after}."
-    return f"The chance of an onset in the next {rule.horizon_min:g} min reached {value:.0%}, {after}."
+        return f"The expected number of onsets {window} reached {value:g}, {_driver(outlook)}."
+    # Other families answer a behaviour's rule with the chance of any onset, so the sentence says that.
+    what = _WHAT[rule.behavior if outlook.model.ref.family == "marked" else None]
+    chance = "over 99%" if value > 0.99 else f"{value:.0%}"
+    return f"The chance of {what} {window} reached {chance}, {_driver(outlook)}."
 
 
 def explain_silence(seconds: float) -> str:
     return f"No onset or heartbeat has arrived for {seconds:g} s, so the forecast may be too low."
+
+
+def _driver(outlook: Outlook) -> str:
+    engine, progress = outlook.model.engine, outlook.progress
+    share = baseline_share(engine, progress.state, outlook.minutes)
+    if share is None:
+        return "from the unit's usual rate: this model ignores recent onsets"
+    if share > 0.5:
+        whose = "this patient's" if engine.remembers_patients else "the unit's"
+        return f"driven mainly by {whose} usual rate, not by recent onsets"
+    return f"driven mainly by recent onsets ({progress.onsets} so far in this session)"

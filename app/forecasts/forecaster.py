@@ -28,7 +28,7 @@ class Forecaster:
     def __init__(self) -> None:
         self._models: LRUCache[str, ServedModel] = LRUCache(_CACHED_MODELS)
         self._sessions: LRUCache[int, _Cached] = LRUCache(_CACHED_SESSIONS)
-        self._memories = Memories()
+        self.memories = Memories()
         self._models_lock = threading.Lock()
         self._sessions_lock = threading.Lock()
 
@@ -48,17 +48,17 @@ class Forecaster:
         moment = session.present(tx.now) if at is None else at
         if session.last_episode_at is not None and moment < session.last_episode_at:
             earlier = [e for e in episodes_of(tx, session) if e.start_ms <= moment - session.started_at]
-            progress = self.opening(tx, session, model).after(model.engine, earlier)
+            progress = self._opening(tx, session, model).after(model.engine, earlier)
             return Outlook(session, model, progress, moment, stale=False, in_episode=False)
         stale = moment - session.observed_until >= stale_after if session.is_open else at is None
         return Outlook(session, model, self._latest(tx, session, model), moment, stale, session.in_episode)
 
-    def opening(self, tx: Transaction, session: Session, model: ServedModel) -> Progress:
+    def _opening(self, tx: Transaction, session: Session, model: ServedModel) -> Progress:
         """The state before the session's first episode."""
-        return Progress(model.engine.start(self._memories.before(tx, session, model), session.id))
+        return Progress(model.engine.start(self.memories.before(tx, session, model), session.id))
 
     def _latest(self, tx: Transaction, session: Session, model: ServedModel) -> Progress:
-        basis = (model.ref.id, self._memories.stamp(tx, session, model))
+        basis = (model.ref.id, self.memories.stamp(tx, session, model))
         with self._sessions_lock:
             cached = self._sessions.get(session.key)
         if (
@@ -66,7 +66,7 @@ class Forecaster:
             or cached.basis != basis
             or not session.rewritten_revision <= cached.revision <= session.revision
         ):
-            progress = self.opening(tx, session, model).after(model.engine, episodes_of(tx, session))
+            progress = self._opening(tx, session, model).after(model.engine, episodes_of(tx, session))
         elif cached.revision < session.revision:
             progress = cached.progress.after(model.engine, episodes_of(tx, session, cached.revision))
         else:

@@ -6,9 +6,11 @@ from app.access.guards import Viewer
 from app.alerts.policies import model_and_policy
 from app.errors import InvalidInput
 from app.forecasts.schemas import MAX_HORIZON_MIN, STANDARD_HORIZONS, ForecastOut
+from app.forecasts.timeline import SessionRecord, Timeline
 from app.http.fields import TimeIn
 from app.services import AppServices
 from app.sessions import times
+from app.sessions.history import episodes_of
 from app.sessions.routes import visible_session
 
 router = APIRouter(prefix="/v1/sessions", tags=["forecasts"])
@@ -38,3 +40,22 @@ def read_forecast(
         model_id, policy = model_and_policy(tx, session)
         outlook = services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms, at)
     return outlook.forecast(horizons)
+
+
+@router.get("/{id}/timeline")
+def read_timeline(
+    id: str,
+    caller: Viewer,
+    services: AppServices,
+    horizon: Annotated[float, Query(gt=0, le=MAX_HORIZON_MIN)] = 5,
+    points: Annotated[int, Query(ge=2, le=1000, description="Of the even grid. Onsets add more.")] = 240,
+    since: Annotated[TimeIn | None, Query()] = None,
+) -> Timeline:
+    """Intensity and probability over the session, burst starts, and the patient's own rates."""
+    with services.db.read() as tx:
+        session = visible_session(tx, caller, id)
+        model_id, policy = model_and_policy(tx, session)
+        outlook = services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms)
+        memory = services.forecaster.memories.before(tx, session, outlook.model)
+        record = SessionRecord(outlook, memory, episodes_of(tx, session))
+    return record.timeline(horizon, points, since)

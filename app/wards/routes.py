@@ -3,9 +3,9 @@ from fastapi import APIRouter
 from app.access.guards import Admin, Viewer
 from app.errors import Conflict
 from app.http.fields import Body, Identifier, Name
-from app.http.paging import Page
+from app.http.paging import Page, Paging
 from app.services import AppServices
-from app.wards import store
+from app.wards import patients, store
 from app.wards.board import Board, read_ward
 from app.wards.store import Ward
 
@@ -35,6 +35,14 @@ def read_board(ward: str, caller: Viewer, services: AppServices) -> Board:
         store.require_ward(tx, ward)
         state = read_ward(tx, services.forecaster, ward)
     return state.board()
+
+
+@router.get("/v1/wards/{ward}/patients")
+def list_patients(ward: str, caller: Viewer, services: AppServices, paging: Paging) -> Page[patients.Patient]:
+    caller.require_ward(ward)
+    with services.db.read() as tx:
+        store.require_ward(tx, ward)
+        return patients.list_patients(tx, ward, paging)
 
 
 @router.post("/v1/admin/wards", status_code=201)
