@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: run demo test lint bench
+
+run: .venv/service
+	$(BIN)/wardcast serve $(ARGS)
+
+demo: .venv/service
+	$(BIN)/wardcast demo $(ARGS)
+
+test: .venv/tests
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: .venv/tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Wardcast needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/service: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Wardcast into .venv, which takes a few minutes the first time."
+	$(INSTALL) .
+	@touch $@
+
+.venv/tests: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Wardcast and its test tools into .venv, which takes a few minutes the first time."
+	$(INSTALL) '.[test]'
+	@touch $@ .venv/service
