@@ -1,0 +1,1 @@
+"""The screens: static pages that use only the public API."""

@@ -1,0 +1,30 @@
+// Administration, a page for each subject.
+
+import { fill, h } from "../core/dom.js";
+import { empty, link } from "../core/widgets.js";
+import { devicesPage, usersPage } from "./accounts.js";
+import { auditPage } from "./audit.js";
+import { erasurePage } from "./erasure.js";
+import { importsPage } from "./imports.js";
+import { modelsPage } from "./models.js";
+import { wardsPage } from "./wards.js";
+import { webhooksPage } from "./webhooks.js";
+
+const PAGES = [
+  ["users", "Users", usersPage],
+  ["devices", "Devices", devicesPage],
+  ["wards", "Wards", wardsPage],
+  ["models", "Models", modelsPage],
+  ["webhooks", "Webhooks", webhooksPage],
+  ["import", "Import", importsPage],
+  ["erase", "Erasure", erasurePage],
+  ["audit", "Audit log", auditPage],
+];
+
+export function adminScreen(root, scope, { page }) {
+  const [current, , show] = PAGES.find(([name]) => name === page) ?? PAGES[0];
+  const tab = ([name, title]) => h("a", { href: link("admin", { page: name }), "aria-current": name === current && "page" }, title);
+  const content = h("div.stack", empty("Loading…"));
+  fill(root, h("h1", "Administration"), h("nav.tabs", { "aria-label": "Administration" }, PAGES.map(tab)), content);
+  return show(content, scope);
+}

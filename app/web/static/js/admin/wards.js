@@ -1,0 +1,30 @@
+import { account, refreshAccount } from "../core/account.js";
+import { get, path, request } from "../core/api.js";
+import { fill, h } from "../core/dom.js";
+import { VERBATIM, ask, field } from "../core/forms.js";
+import { button, card, link, table } from "../core/widgets.js";
+
+export function wardsPage(root) {
+  const send = (method, url) => async (body) => {
+    await request(method, url, { body });
+    await refreshAccount(get);
+    wardsPage(root);
+  };
+  const add = () =>
+    ask(
+      { title: "Add a ward", confirm: "Add ward", action: send("POST", "/v1/admin/wards") },
+      field("Name", "name", { required: true }),
+      field("Id", "id", { ...VERBATIM, required: true }, "Short and permanent, such as north. Addresses and commands use it."),
+    );
+  const rename = ({ id, name }) =>
+    ask(
+      { title: `Rename ${name}`, confirm: "Rename", action: send("PATCH", path`/v1/admin/wards/${id}`) },
+      field("Name", "name", { required: true, value: name }),
+    );
+  const columns = {
+    Name: (ward) => h("strong", ward.name),
+    Id: (ward) => h("code", ward.id),
+    Actions: (ward) => [h("a.button", { href: link("policy", { ward: ward.id }) }, "Policy"), button("Rename", () => rename(ward))],
+  };
+  fill(root, card(["Wards", button("Add a ward", add, { class: "primary" })], table(columns, account.wards)));
+}

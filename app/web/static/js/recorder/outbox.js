@@ -1,0 +1,89 @@
+// What this device still has to tell the server, as steps in order. Tabs share it.
+//
+// A step is {id, order, kind, session, episode?, body, guess?, heldAt?, refusal?}, and `kind` is start,
+// record, amend, retract or end. A step leaves only once the server has taken it, or by a person's choice.
+
+import { newId } from "../core/ids.js";
+import { announce } from "../core/scope.js";
+import { hasUnwritten, readSteps, writeSteps } from "./storage.js";
+
+/** Announces "change", "added" once new steps are stored, and "delivered" with the server's answer. */
+export const outbox = Object.assign(new EventTarget(), { steps: [], diskFailing: false });
+
+const otherTabs = new BroadcastChannel("wardcast-outbox");
+const beingWritten = new Set();
+let stored = [];
+let lastOrder = 0;
+let turn = Promise.resolve();
+
+export function newStep(fields) {
+  lastOrder = Math.max(lastOrder + 1, Date.now());
+  return { ...fields, id: newId(), order: lastOrder };
+}
+
+/** The screen shows the steps at once. They are sent only after the write. */
+export async function add(steps, gone = []) {
+  for (const step of steps) beingWritten.add(step);
+  publish();
+  await update(steps, gone);
+  announce(outbox, "added");
+}
+
+export function update(steps, gone = []) {
+  return inTurn(async () => {
+    outbox.diskFailing = !(await writeSteps(steps, gone));
+    await load(steps);
+    otherTabs.postMessage(null);
+  });
+}
+
+/** Other tabs hear of it too, as they may be showing the same session. */
+export function reportDelivery(step, answer) {
+  otherTabs.postMessage({ step, answer });
+  outbox.dispatchEvent(new CustomEvent("delivered", { detail: { step, answer } }));
+}
+
+/** The stored steps, with those of other tabs. */
+export const storedSteps = () => inTurn(load);
+
+/** The steps that cannot go on until a person deals with this refused one, itself included. */
+export function stuckWith(refused) {
+  const follows = (step) => refused.kind === "start" || (refused.kind === "record" && step.episode === refused.episode);
+  return outbox.steps.filter((step) => step.id === refused.id || (step.session.id === refused.session.id && follows(step)));
+}
+
+export const refusedSteps = () => outbox.steps.filter((step) => step.refusal);
+
+/** A press and its release are one entry. */
+export function waitingCount() {
+  const stuck = new Set(refusedSteps().flatMap(stuckWith));
+  const waiting = outbox.steps.filter((step) => !step.heldAt && !stuck.has(step));
+  return new Set(waiting.map((step) => step.episode ?? step.id)).size;
+}
+
+function inTurn(work) {
+  const result = turn.then(work);
+  turn = result.catch(() => {});
+  return result;
+}
+
+async function load(justWritten = []) {
+  stored = await readSteps();
+  for (const step of justWritten) beingWritten.delete(step);
+  lastOrder = Math.max(lastOrder, stored.at(-1)?.order ?? 0);
+  publish();
+  return stored;
+}
+
+function publish() {
+  outbox.steps = [...new Map([...stored, ...beingWritten].map((step) => [step.id, step])).values()];
+  announce(outbox);
+}
+
+otherTabs.onmessage = ({ data }) => {
+  if (data) outbox.dispatchEvent(new CustomEvent("delivered", { detail: data }));
+  else storedSteps();
+};
+window.addEventListener("beforeunload", (event) => {
+  if (hasUnwritten()) event.preventDefault();
+});

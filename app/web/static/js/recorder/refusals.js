@@ -1,0 +1,56 @@
+// Entries that the server refused. They stay on every screen of this device until a person decides.
+
+import { h } from "../core/dom.js";
+import { plural, timeOfDay, when } from "../core/format.js";
+import { ask, dialog } from "../core/forms.js";
+import { button, notice } from "../core/widgets.js";
+import { discard, moveToNewSession, tryAgain } from "./actions.js";
+import { refusedSteps, stuckWith } from "./outbox.js";
+
+const KINDS = { start: "Start of the session", amend: "A correction", retract: "An undo", end: "End of the session" };
+
+export function refusalNotice() {
+  const count = refusedSteps().length;
+  const text = [h("strong", `${plural(count, "entry was", "entries were")} refused.`), " Kept on this device, but not on the server."];
+  return count > 0 && notice("danger", "high", text, button("Review", review));
+}
+
+function describe({ kind, session, body }) {
+  return `${session.patient_id}: ${KINDS[kind] ?? `${body.behavior} at ${when(body.at, timeOfDay)}`}`;
+}
+
+function review() {
+  dialog("Refused entries", (close) => {
+    const closing = (action) => async () => {
+      close();
+      await action();
+    };
+    const item = (step) =>
+      h(
+        "li",
+        h("strong", describe(step)),
+        h("p.muted", step.refusal),
+        h(
+          "div.actions",
+          step.kind === "record" && button("Move to a new session", closing(() => move(step))),
+          button("Discard", closing(() => confirmDiscard(step)), { class: "danger" }),
+        ),
+      );
+    const retry = button("Try all again", closing(() => tryAgain(refusedSteps())), { class: "primary" });
+    return [h("ul.rows", refusedSteps().map(item)), h("div.actions", button("Close", close), retry)];
+  });
+}
+
+function move({ session }) {
+  const moved = moveToNewSession(session);
+  window.dispatchEvent(new HashChangeEvent("hashchange"));
+  return moved;
+}
+
+function confirmDiscard(step) {
+  const entries = stuckWith(step).filter(({ kind }) => kind === "record").length;
+  ask(
+    { title: "Discard it for good?", confirm: "Discard", tone: "danger", action: () => discard(step) },
+    h("p", describe(step), step.kind === "start" && `, with its ${plural(entries, "entry", "entries")}`),
+  );
+}

@@ -1,0 +1,19 @@
+// Every screen by its address. `show(root, scope, query)` draws it, and `role` is the lowest that may open it.
+
+import { adminScreen } from "../admin/screen.js";
+import { dataScreen } from "../data/screen.js";
+import { patientListScreen } from "../patient/list.js";
+import { patientScreen } from "../patient/screen.js";
+import { policyScreen } from "../policy/screen.js";
+import { recorderScreen } from "../recorder/screen.js";
+import { boardScreen } from "../station/board.js";
+
+export const SCREENS = {
+  board: { title: "Board", tab: "Board", role: "viewer", show: boardScreen },
+  record: { title: "Recorder", tab: "Record", role: "observer", show: recorderScreen },
+  patients: { title: "Patients", tab: "Patients", role: "viewer", show: patientListScreen },
+  patient: { title: "Patient", under: "patients", role: "viewer", show: patientScreen },
+  policy: { title: "Alert policy", tab: "Policy", role: "clinician", show: policyScreen },
+  reports: { title: "Reports and export", tab: "Reports", role: "clinician", show: dataScreen },
+  admin: { title: "Administration", tab: "Admin", role: "admin", show: adminScreen },
+};

@@ -1,0 +1,260 @@
+"""No tap is lost, doubled or mistimed, whatever happens to the tablet."""
+
+import pytest
+from playwright.sync_api import expect
+
+from app.clock import MINUTE, SECOND
+from tests.support.ward import ok
+from tests.web.devices import (
+    all_sent,
+    click,
+    episodes,
+    kept_for_offline,
+    log_in_with_token,
+    ms,
+    pad,
+    pick,
+    until,
+)
+
+pytestmark = pytest.mark.slow
+
+# The device's own clock, which a test can set, also across a reload.
+SETTABLE_CLOCK = """const trueNow = Date.now;
+    Date.now = () => trueNow() + Number(localStorage.getItem("clock-error"));"""
+STORED_STEPS = """async () => (await (await import("/static/js/recorder/outbox.js")).storedSteps()).length"""
+
+
+def tap(ward, page, behavior="SIB"):
+    """Returns the server's time before and after."""
+    before = ward.clock()
+    pad(page, behavior).click()
+    return before, ward.clock()
+
+
+def assert_recorded_at(ward, moments):
+    recorded = episodes(ward)
+    assert len(recorded) == len(moments)
+    for episode, (before, after) in zip(recorded, moments, strict=True):
+        assert before - SECOND < ms(episode["at"]) < after + SECOND
+        assert not episode["ongoing"]
+
+
+def waiting(page, count):
+    expect(page.locator(".queue")).to_have_text(f"{count} waiting to send")
+    page.evaluate(STORED_STEPS)
+
+
+def offline_recorder(devices, **options):
+    tablet = devices.recorder(**options)
+    kept_for_offline(tablet)
+    tablet.context.set_offline(True)
+    return tablet
+
+
+def reconnect(page):
+    page.context.set_offline(False)
+    all_sent(page)
+
+
+def test_twenty_taps_offline_with_a_reload_become_exactly_twenty_episodes(ward, devices):
+    ward.clock.shift = -10 * MINUTE
+    tablet = offline_recorder(devices)
+    behaviors = ["SIB", "ED", "ATO", "SIB"] * 5
+    moments = [tap(ward, tablet, behavior) for behavior in behaviors[:10]]
+    waiting(tablet, 10)
+    tablet.reload()
+    waiting(tablet, 10)
+    moments += [tap(ward, tablet, behavior) for behavior in behaviors[10:]]
+    waiting(tablet, 20)
+    expect(tablet.locator(".risk")).to_contain_text("risk is unknown")
+    tablet.wait_for_timeout(2000)  # so that the time of sending would not pass for the time of the tap
+    assert episodes(ward) == []
+    reconnect(tablet)
+    assert_recorded_at(ward, moments)
+    assert [one["behavior"] for one in episodes(ward)] == behaviors
+
+
+def test_a_clock_that_is_set_while_offline_moves_no_entry(ward, devices):
+    tablet = offline_recorder(devices, script=SETTABLE_CLOCK)
+    moments = []
+    for error in (0, 30 * MINUTE, -90 * MINUTE):
+        tablet.evaluate("error => localStorage.setItem('clock-error', error)", error)
+        moments.append(tap(ward, tablet))
+    reconnect(tablet)
+    assert_recorded_at(ward, moments)
+
+
+def test_a_clock_that_is_set_while_the_page_is_closed_is_corrected_before_sending(ward, devices):
+    tablet = offline_recorder(devices, script=SETTABLE_CLOCK)
+    moments = [tap(ward, tablet)]
+    waiting(tablet, 1)
+    tablet.goto("/static/icon.svg")
+    tablet.evaluate("error => localStorage.setItem('clock-error', error)", 45 * MINUTE)
+    tablet.goto("/")
+    moments.append(tap(ward, tablet))
+    waiting(tablet, 2)
+    reconnect(tablet)
+    assert_recorded_at(ward, moments)
+
+
+def test_time_asleep_counts_although_the_monotonic_clock_stood_still(ward, devices):
+    tablet = offline_recorder(devices, script=SETTABLE_CLOCK)
+    moments = [tap(ward, tablet)]
+    tablet.evaluate("""() => {
+        const show = (hidden) => {
+            Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+            document.dispatchEvent(new Event("visibilitychange"));
+        };
+        show(true);
+        localStorage.setItem("clock-error", 20 * 60_000);
+        show(false);
+    }""")
+    ward.clock.shift += 20 * MINUTE
+    moments.append(tap(ward, tablet))
+    reconnect(tablet)
+    assert_recorded_at(ward, moments)
+
+
+def test_an_answer_that_is_lost_doubles_nothing_and_undo_still_reaches_the_server(ward, devices):
+    tablet = devices.recorder(service_workers="block")
+
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    tablet.route("**/onsets", lose_the_answer)
+    kept = tap(ward, tablet)
+    until(tablet, lambda: episodes(ward))
+    tap(ward, tablet, "ED")
+    click(tablet, "Undo")
+    tablet.unroute_all(behavior="wait")
+    all_sent(tablet)
+    assert_recorded_at(ward, [kept])
+
+    in_flight = []
+    tablet.route("**/onsets", lambda route: in_flight.append(route))
+    tap(ward, tablet, "ATO")
+    until(tablet, lambda: in_flight)
+    click(tablet, "Undo")
+    in_flight[0].continue_()
+    all_sent(tablet)
+    assert_recorded_at(ward, [kept])
+    assert [one["retracted"] for one in episodes(ward, include_retracted=True)] == [False, True, True]
+
+
+@pytest.mark.parametrize("status", [200, 403, 502])
+def test_a_portals_or_proxys_page_is_neither_a_delivery_nor_a_refusal(ward, devices, status):
+    tablet = devices.recorder(service_workers="block")
+    asked = []
+    tablet.route("**/onsets", lambda route: asked.append(route.fulfill(status=status, body="<h1>Guest</h1>")))
+    moment = tap(ward, tablet)
+    until(tablet, lambda: len(asked) > 1)
+    waiting(tablet, 1)
+    tablet.unroute_all()
+    all_sent(tablet)
+    assert_recorded_at(ward, [moment])
+
+
+def test_two_tabs_share_one_queue(ward, devices):
+    first = offline_recorder(devices)
+    second = first.context.new_page()
+    second.goto("/")
+    moments = [tap(ward, page) for page in (first, second) * 3]
+    waiting(first, 6)
+    waiting(second, 6)
+    reconnect(first)
+    all_sent(second)
+    assert_recorded_at(ward, moments)
+    for page in (first, second):
+        expect(page.locator(".entries .sent")).to_have_count(6)
+
+
+def test_a_page_that_dies_in_mid_hold_leaves_no_endless_episode(ward, devices):
+    # As in a crash, the page is told nothing.
+    deaf = """for (const type of ["pagehide", "blur", "visibilitychange"]) {
+        addEventListener(type, (event) => event.stopImmediatePropagation(), true);
+    }"""
+    tablet = devices.recorder(script=deaf)
+    tablet.keyboard.down("2")
+    expect(pad(tablet, "ED")).to_contain_text("Recording, 3 s")
+    tablet.reload()
+    died = ward.clock()
+    until(tablet, lambda: not episodes(ward)[0]["ongoing"])
+    [episode] = episodes(ward)
+    assert ms(episode["at"]) + SECOND < ms(episode["ended_at"]) < died + SECOND
+
+
+def test_recording_goes_on_through_an_expired_login_and_a_reload(ward, devices):
+    tablet = devices.recorder()
+    [token] = [one for one in ok(ward.api.get("/v1/admin/tokens"))["items"] if one["role"] == "observer"]
+    ok(ward.api.delete(f"/v1/admin/tokens/{token['id']}"))
+    moments = [tap(ward, tablet)]
+    expect(tablet.locator("#notices")).to_contain_text("Logged out")
+    tablet.reload()
+    expect(tablet.locator("#notices")).to_contain_text("Logged out")
+    moments.append(tap(ward, tablet))
+    waiting(tablet, 2)
+    click(tablet, "Log in")
+    log_in_with_token(tablet, ward.token("observer"))
+    all_sent(tablet)
+    assert_recorded_at(ward, moments)
+
+
+def test_a_refused_entry_stays_until_it_is_moved_to_a_new_session(ward, devices):
+    tablet = offline_recorder(devices)
+    tap(ward, tablet)
+    tablet.wait_for_timeout(1000)
+    old = ward.end()
+    tablet.wait_for_timeout(1000)
+    late = [tap(ward, tablet, "ATO"), tap(ward, tablet, "ED")]
+    tablet.context.set_offline(False)
+    expect(tablet.locator(".queue")).to_have_text("2 refused")
+    assert len(ok(ward.api.get(f"/v1/sessions/{old['id']}/onsets"))["items"]) == 1
+    tablet.reload()
+    expect(tablet.locator(".entries .refused")).to_have_count(2)
+    click(tablet, "Review")
+    expect(tablet.locator("dialog")).to_contain_text("after the session's end")
+    tablet.get_by_role("button", name="Move to a new session").first.click()
+    all_sent(tablet)
+    ward.observed["P01"] = ok(ward.api.get("/v1/sessions", params={"state": "open"}))["items"][0]["id"]
+    assert_recorded_at(ward, late)
+
+
+def test_whole_sessions_can_be_started_and_ended_offline(ward, devices):
+    tablet = offline_recorder(devices)
+    for behavior in ("ED", "ATO"):
+        click(tablet, "End session")
+        click(tablet, "End session")
+        pick(tablet, "P01")
+        tap(ward, tablet, behavior)
+    reconnect(tablet)
+    sessions = ok(ward.api.get("/v1/sessions"))["items"][::-1]
+    recorded = [ok(ward.api.get(f"/v1/sessions/{one['id']}/onsets"))["items"] for one in sessions]
+    assert [[episode["behavior"] for episode in one] for one in recorded] == [[], ["ED"], ["ATO"]]
+    assert [one["ended_at"] is None for one in sessions] == [False, False, True]
+
+
+def test_a_session_started_offline_joins_the_one_that_was_open_and_does_not_end_it(ward, devices):
+    tablet = devices.open("record", "observer")
+    tablet.context.set_offline(True)
+    ward.start("P01")
+    pick(tablet, "P01")
+    moment = tap(ward, tablet)
+    click(tablet, "End session")
+    click(tablet, "End session")
+    expect(tablet.locator("#notices")).to_contain_text("waiting to be sent")
+    tablet.context.set_offline(False)
+    expect(tablet.locator("#notices")).not_to_contain_text("waiting to be sent")
+    assert_recorded_at(ward, [moment])
+    assert ok(ward.api.get(ward.path()))["ended_at"] is None
+
+
+def test_without_indexeddb_entries_are_still_sent_and_the_page_warns(ward, devices):
+    broken = """IDBFactory.prototype.open = () => { throw new DOMException("no room", "QuotaExceededError"); };"""
+    tablet = offline_recorder(devices, script=broken)
+    moments = [tap(ward, tablet), tap(ward, tablet)]
+    waiting(tablet, 2)
+    expect(tablet.locator("#notices")).to_contain_text("cannot store entries")
+    reconnect(tablet)
+    assert_recorded_at(ward, moments)

@@ -1,0 +1,127 @@
+"""A walk through every screen, and a busy ward to walk through."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.inference.cohorts import example
+from tests.support.ward import ok
+from tests.web.devices import PASSWORD, all_sent, click, enter, pad, pick
+
+_SHEET = "patient_id,session_id,duration_s,behavior,onset_s\nN1,a,600,SIB,5\nN1,a,600,kicking,70\n"
+
+
+def fill_ward(ward, family="personal"):
+    """24 patients under observation, in every state that the board can show, and a past for each."""
+    rng = np.random.default_rng(3)
+    ward.use_posterior(example(family, 200))
+    ward.set_policy(unobserved_after_s=3600)
+    for number in range(1, 25):
+        patient = f"P{number:02}"
+        ward.start(patient, minutes_ago=1500)
+        _record(ward, patient, 86_400 + _bursts(rng, 3, 3000))
+        ended = {"ended_at": ward.time(minutes=-1430)}
+        ok(ward.api.post(f"/v1/sessions/{ward.observed.pop(patient)}/end", json=ended))
+        ward.start(patient, minutes_ago=70)
+        _record(ward, patient, 45 * number + _bursts(rng, number % 5, 2400))
+    policy = ok(ward.api.get("/v1/wards/main/policy")) | {"unobserved_after_s": 1}
+    ok(ward.api.put("/v1/wards/main/patients/P09/policy", json=policy))
+    for patient, ago in (("P01", 20), ("P01", 50), ("P04", 100), ("P04", 130), ("P07", 10), ("P07", 25)):
+        ward.record(patient, seconds_ago=ago)
+    ward.record("P12", seconds_ago=600, behavior="ED", ongoing=True)
+    ward.record_burst("P01")
+    nurse = ward.client(ward.token("clinician", name="station"))
+    ok(nurse.post(f"/v1/alerts/{ward.record_burst('P03')['id']}/ack"))
+    for name, role in (("day.nurse", "clinician"), ("night.observer", "observer")):
+        ok(ward.api.post("/v1/admin/users", json={"name": name, "role": role, "password": PASSWORD}))
+
+
+def _bursts(rng, count, within_s):
+    starts = rng.uniform(0, within_s, count)
+    return np.array([start + lag for start in starts for lag in rng.exponential(70, 4)])
+
+
+def _record(ward, patient, seconds_ago):
+    behaviors = ["SIB", "SIB", "ED", "SIB", "ATO"]
+    onsets = [
+        ward.episode(ago, behavior=behaviors[index % 5], ended_at=ward.time(3 + index % 9 - ago))
+        for index, ago in enumerate(seconds_ago)
+    ]
+    ok(ward.api.post(f"{ward.path(patient)}/onsets/batch", json={"onsets": onsets}))
+
+
+def tour(page, ward):
+    """Yields the name of each screen while an admin's page shows it."""
+    busy = bool(ward.observed)
+
+    def visit(address, text):
+        page.goto(f"/#/{address}")
+        expect(page.locator("main")).to_contain_text(text)
+
+    visit("board", "90% range" if busy else "Nobody is being observed")
+    yield "board"
+    visit("patients", "P24" if busy else "Nobody has been observed")
+    yield "patients"
+    visit("policy", "Thresholds for an alert budget")
+    click(page, "Preview on past sessions")
+    expect(page.locator("main")).to_contain_text("As edited" if busy else "Not available")
+    if busy:
+        click(page, "Suggest")
+        expect(page.locator("main")).to_contain_text("Budget")
+    yield "policy"
+    visit("reports", "No reports yet")
+    yield "reports"
+    yield from _administration(page, visit, busy)
+    visit("record", "P24" if busy else "No patients yet")
+    yield "picker"
+    pick(page, "P04")
+    all_sent(page)
+    expect(page.locator(".risk")).to_contain_text("chance of an onset")
+    expect(page.locator(".log")).to_contain_text("SIB" if busy else "Nothing recorded")
+    yield "recorder"
+    pad(page).click()
+    page.locator(".entries button").first.click()
+    yield "correction"
+    click(page, "Remove entry")
+    all_sent(page)
+    click(page, "Switch patient")
+    visit("patient?id=P04", "Against the unit")
+    yield "patient"
+    if busy:
+        page.locator("td a").last.click()
+        expect(page.locator("main")).to_contain_text("As forecast")
+        yield "past-session"
+    page.locator(".who").click()
+    yield "account"
+    click(page, "Log out")
+    expect(page.locator("h1")).to_have_text("Log in to Wardcast")
+    yield "login"
+
+
+def _administration(page, visit, busy):
+    visit("admin?page=users", "Add a user")
+    yield "users"
+    click(page, "Add a user")
+    yield "add-user"
+    visit("admin?page=devices", "Add a device")
+    yield "devices"
+    visit("admin?page=wards", "Add a ward")
+    yield "wards"
+    visit("admin?page=models", "No reports yet")
+    expect(page.locator("main")).not_to_contain_text("Comparing")
+    yield "models"
+    visit("admin?page=webhooks", "Add a webhook")
+    yield "webhooks"
+    visit("admin?page=import", "No imports yet")
+    if busy:
+        upload = {"name": "unit.csv", "mimeType": "text/csv", "buffer": _SHEET.encode()}
+        page.locator("[name=files]").set_input_files(upload)
+        click(page, "Preview")
+        page.get_by_label("kicking").select_option("kicking=ATO")
+        click(page, "Preview")
+        expect(page.locator("main")).to_contain_text("nothing is stored yet")
+    yield "import"
+    visit("admin?page=erase", "Erase a patient")
+    yield "erasure"
+    visit("admin?page=audit", "token.created")
+    enter(page, action="session" if busy else "")
+    yield "audit"
