@@ -251,7 +251,9 @@ def test_a_session_started_offline_joins_the_one_that_was_open_and_does_not_end_
 
 
 def test_without_indexeddb_entries_are_still_sent_and_the_page_warns(ward, devices):
-    broken = """IDBFactory.prototype.open = () => { throw new DOMException("no room", "QuotaExceededError"); };"""
+    broken = (
+        """IDBFactory.prototype.open = () => { throw new DOMException("no room", "QuotaExceededError"); };"""
+    )
     tablet = offline_recorder(devices, script=broken)
     moments = [tap(ward, tablet), tap(ward, tablet)]
     waiting(tablet, 2)

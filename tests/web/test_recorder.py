@@ -151,7 +151,9 @@ def test_a_session_across_midnight(ward, devices):
     expect(tablet.locator(".title")).to_contain_text(re.compile(r"Since 2 Mar, 23:5\d · [45] min"))
     pad(tablet, "ED").click()
     all_sent(tablet)
-    expect(tablet.locator(".entries time")).to_have_text([re.compile(r"^00:0\d"), re.compile(r"^2 Mar, 23:5")])
+    expect(tablet.locator(".entries time")).to_have_text(
+        [re.compile(r"^00:0\d"), re.compile(r"^2 Mar, 23:5")]
+    )
     first, second = episodes(ward)
     assert ms(first["at"]) < midnight < ms(second["at"])
 
@@ -161,7 +163,10 @@ def test_a_session_across_midnight(ward, devices):
     until(tablet, lambda: ms(episodes(ward)[1]["at"]) // SECOND == midnight // SECOND - 1)
     tablet.goto("/#/patient?id=P01")
     expect(tablet.locator(".chart").first).to_contain_text("3 Mar")
-    assert tablet.locator(".bar").evaluate_all("bars => bars.map((bar) => bar.x.baseVal.value > 46)") == [True] * 2
+    assert (
+        tablet.locator(".bar").evaluate_all("bars => bars.map((bar) => bar.x.baseVal.value > 46)")
+        == [True] * 2
+    )
 
 
 def test_recording_works_over_plain_http_and_the_page_says_what_does_not(ward, devices):

@@ -1,0 +1,58 @@
+"""Every screen at four sizes. WARDCAST_SCREENSHOTS names a folder to save them in."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+
+from tests.web.devices import SIZES
+from tests.web.tour import fill_ward, tour
+
+pytestmark = pytest.mark.slow
+
+SERIOUS = """async () => (await axe.run({ resultTypes: ["violations"], preload: false })).violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html}`)"""
+LAYOUT = """() => {
+    const faults = [];
+    if (document.documentElement.scrollWidth > innerWidth) faults.push("scrolls sideways");
+    for (const control of document.querySelectorAll("a, button, input, select, summary")) {
+        if (!control.checkVisibility()) continue;
+        const target = control.type === "checkbox" ? control.closest("label") : control;
+        const { width, height } = target.getBoundingClientRect();
+        if (Math.min(width, height) < 47.9) faults.push(`under 48 px: ${control.outerHTML}`);
+        if (control.tabIndex < 0) faults.push(`not reached by Tab: ${control.outerHTML}`);
+    }
+    for (const element of document.body.querySelectorAll("*")) {
+        if (element.onclick && !element.matches("button")) faults.push(`no key works: ${element.outerHTML}`);
+    }
+    for (const level of document.querySelectorAll(".tile, .alert, .risk")) {
+        const name = level.querySelector(".badge, [role=status]")?.textContent;
+        if (!name || !level.querySelector(".icon")) faults.push(`colour alone: ${level.outerHTML}`);
+    }
+    return faults;
+}"""
+
+
+def save_screenshot(page, name):
+    if folder := os.environ.get("WARDCAST_SCREENSHOTS"):
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=not page.locator("dialog").count())
+
+
+@pytest.mark.parametrize(("state", "scheme"), [("empty", "light"), ("busy", "light"), ("busy", "dark")])
+def test_every_screen_is_accessible_at_every_size(ward, devices, state, scheme):
+    if state == "busy":
+        fill_ward(ward)
+    page = devices.open("board", color_scheme=scheme)
+    page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text("utf-8"))
+    faults = []
+    for screen in tour(page, ward):
+        for size, (width, height) in SIZES.items():
+            page.set_viewport_size({"width": width, "height": height})
+            page.evaluate("new Promise(requestAnimationFrame)")
+            faults += [f"{screen}, {size}: {fault}" for fault in page.evaluate(LAYOUT)]
+            save_screenshot(page, f"{state}-{scheme}-{size}-{screen}")
+            if size == ("phone" if scheme == "dark" else "desktop"):
+                faults += [f"{screen}, {size}: {fault}" for fault in page.evaluate(SERIOUS)]
+    assert faults == []
