@@ -69,6 +69,9 @@ def _posterior(group: Any) -> Posterior:
         draws[name] = np.asarray(variable[...], np.float64).reshape(chains * length, *rest)
         if axis:
             labels[axis] = tuple(map(str, group[variable.dimensions[2]][...]))
+    # No parameter lies along it: it lists the sessions that a personal model has already learned from.
+    if "session" in group.variables:
+        labels["session"] = tuple(map(str, group["session"][...]))
     return Posterior(family.name, draws, group.dimensions["chain"].size, labels)
 
 

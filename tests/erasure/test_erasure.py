@@ -1,8 +1,14 @@
 from pathlib import Path
 
+import numpy as np
+
 from app.alerts.policies import set_override
 from app.alerts.policy import Policy
+from app.models.registry import load_posterior
 from app.schema import complete_metadata
+from app.sessions.history import load_cohort
+from inference.posterior import Posterior
+from tests.inference.cohorts import example
 from tests.support.files import HEADER, exported, store, upload
 from tests.support.ward import TESTER, ok, refusal
 
@@ -61,3 +67,22 @@ def test_erasing_needs_an_admin_a_confirmation_and_a_known_patient(ward, wardcas
     refusal(erase(ward.api, "nobody"), 404)
     assert "--yes" in wardcast.error("erase", PATIENT)
     assert wardcast.json("erase", PATIENT, "--yes")["sessions"] == 1
+
+
+def test_patients_own_parameters_leave_a_personal_model(ward, tmp_path):
+    store(ward.db, tmp_path, f"{HEADER}{PATIENT},a,,60,,,\nP01,a,,61,,,\n")
+    session_ids = {session.patient_id: session.session_id for session in load_cohort(ward.db)}
+    own = {"patient_mu": np.array([[0.5, 0.01]]), "patient_alpha": np.array([[0.9, 0.2]])}
+    labels = {"patient": (PATIENT, "P01"), "session": tuple(session_ids.values())}
+    model_id = ward.use_posterior(Posterior("personal", {**example("personal").draws, **own}, labels=labels))
+
+    assert ok(erase(ward.api))["models"] == 1
+    with ward.db.read() as tx:
+        left = load_posterior(tx, model_id)
+    assert left.labels == {"patient": ("P01",), "session": (session_ids["P01"],)}
+    assert left.draws["patient_mu"].tolist() == [[0.01]]
+    assert PATIENT not in everything_stored(ward)
+
+    ok(erase(ward.api, "P01"))
+    ward.restart()
+    assert ward.forecast("P01")["model"]["id"] == model_id

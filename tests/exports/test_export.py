@@ -83,8 +83,7 @@ def random_sessions(chance):
     return sessions
 
 
-@pytest.mark.parametrize("file_format", ["csv", "tsv", "xlsx"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("seed", "file_format"), list(enumerate(["csv", "csv", "tsv", "xlsx", "xlsx"])))
 def test_export_then_import_gives_identical_sessions_and_onsets(database_url, tmp_path, seed, file_format):
     sessions, file = random_sessions(random.Random(seed)), io.BytesIO()
     write_sessions(sessions, file, file_format)

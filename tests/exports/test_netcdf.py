@@ -7,7 +7,9 @@ import pytest
 
 from app.errors import InvalidInput
 from app.exports.netcdf import read_posterior, write_posterior
+from inference.families import FAMILIES
 from inference.posterior import Posterior, published_posterior
+from tests.inference.cohorts import example
 
 
 def test_arviz_opens_the_export_with_its_chains(tmp_path):
@@ -63,3 +65,23 @@ def test_truncated_file_is_refused(tmp_path):
 def test_netcdf_needs_neither_jax_nor_arviz():
     code = "import sys, app.exports.netcdf; print({'jax', 'arviz', 'xarray'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("patients", [("007", "Zoë"), ()])
+def test_patients_keep_their_labels(tmp_path, patients):
+    own = {name: np.full((4, len(patients)), 0.5) for name in ("patient_mu", "patient_alpha")}
+    labels = {"patient": patients, "session": tuple(f"{patient}-1" for patient in patients)}
+    posterior = Posterior("personal", {**example("personal", 4).draws, **own}, 2, labels)
+    write_posterior(posterior, tmp_path / "a.nc")
+    assert tuple(arviz.from_netcdf(tmp_path / "a.nc").posterior["patient_mu"].patient.values) == patients
+    again = read_posterior(tmp_path / "a.nc")
+    assert again.labels == labels
+    np.testing.assert_equal(again.draws, posterior.draws)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_family_loads_as_it_was_exported(tmp_path, family):
+    write_posterior(example(family, 4), tmp_path / "a.nc")
+    again = read_posterior(tmp_path / "a.nc")
+    assert again.family == family
+    np.testing.assert_equal(again.draws, example(family, 4).draws)
