@@ -40,7 +40,7 @@ def test_a_policy_that_makes_no_sense_is_refused_with_the_reason(ward):
 def test_a_count_rule_raises_and_clears(ward):
     ward.set_policy(rules=[RULE | {"measure": "count", "raise_at": 3, "clear_at": 0}], escalate_after_s=None)
     assert ward.record(seconds_ago=20)["alert"] is None
-    assert "onsets are expected" in ward.record_burst()["explanation"]
+    assert "expected number of onsets" in ward.record_burst()["explanation"]
     ward.advance(minutes=15)
     assert ward.story() == [("alert.raised", "risk"), ("alert.resolved", "risk_fell")]
 

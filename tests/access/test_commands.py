@@ -1,0 +1,32 @@
+import re
+
+from tests.support.commands import Wardcast
+from tests.support.ward import ok
+
+
+def test_tokens_users_and_wards_are_managed_from_the_command_line(ward, wardcast):
+    token = wardcast("token", "create", "tablet", "--role", "observer", "--ward", "east")
+    assert re.fullmatch(r"wc_[\w-]{43}\n", token)
+    tablet = ward.client(token.strip())
+    assert ok(tablet.get("/v1/me"))["wards"] == ["east"]
+    wardcast("token", "revoke", "tablet")
+    assert tablet.get("/v1/me").status_code == 401
+
+    wardcast("user", "create", "lead", "--role", "viewer", stdin="a long enough password\n")
+    wardcast("user", "set", "lead", "--role", "clinician")
+    me = ok(ward.client().post("/auth/login", json={"name": "lead", "password": "a long enough password"}))
+    assert (me["role"], me["wards"]) == ("clinician", ["main"])
+    assert [item["id"] for item in wardcast.json("ward", "list")["items"]] == ["east", "main"]
+
+
+def test_a_command_error_is_one_line_that_names_the_cause(sqlite_url, tmp_path):
+    wardcast = Wardcast(sqlite_url, tmp_path)
+    assert "12 characters" in wardcast.error("user", "create", "lead", "--role", "admin", stdin="short\n")
+    assert "no token 'nobody'" in wardcast.error("token", "revoke", "nobody")
+    (tmp_path / "notes.txt").write_text("not a database, though long enough to be taken for one" * 9)
+    for url, cause in [
+        ("nonsense", "not a database URL"),
+        ("sqlite:///notes.txt", "not a database"),
+        ("sqlite:///missing/folder.db", "unable to open"),
+    ]:
+        assert cause in Wardcast(url, tmp_path).error("token", "list")
