@@ -12,7 +12,7 @@ import numpy as np
 from numpyro.infer.hmc import hmc
 
 from inference.families.base import Floats
-from inference.fitting.target import Target, Values
+from inference.fitting.target import Target, Values, jit
 
 _STRETCH = 50
 _START_JITTER = 0.5
@@ -37,8 +37,8 @@ class Chains:
         self._target, self._count, self._warmup = target, count, warmup
         self._data = jax.device_put(target.data)
         self._rng = np.random.default_rng(seed % 2**64)
-        self._begin = jax.jit(lambda *arguments: self._kernel(*arguments)[0])
-        self._stretch = jax.jit(self._run_stretch)
+        self._begin = jit(lambda *arguments: self._kernel(*arguments)[0])
+        self._stretch = jit(self._run_stretch)
         self._states: list[Any] = []
         self._target_accept = 0.0
 
@@ -49,6 +49,8 @@ class Chains:
             self._begin(self._jittered_start(), self._rng.integers(2**32), self._data, target_accept)
             for _ in range(self._count)
         ]
+        # Compile here, or each thread would compile for itself.
+        self._advance_chain(0, 0)
         for _ in self._advance(self._warmup, on_steps):
             pass
 

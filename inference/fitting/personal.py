@@ -17,7 +17,7 @@ from inference.cohort import Cohort
 from inference.families.base import Floats
 from inference.families.personal import FAMILY
 from inference.fitting.flat import FlatCohort, excitation, flatten, onset_rate, triggered_share, typical_gap
-from inference.fitting.target import Target, Values, constrain, unconstrain
+from inference.fitting.target import Target, Values, constrain, jit, unconstrain
 
 _START = {
     name: prior.arguments[0] if prior.distribution == "normal" else 0.8
@@ -55,7 +55,7 @@ def personal_target(cohort: Cohort) -> Target:
     nothing = [_Evidence(np.zeros(count), np.zeros(count)) for count in (len(patients), len(cohort))]
     data = _Data(flat, patient, onset_rate(flat), typical_gap(flat), *nothing)
     mode = _rough_mode(data)
-    excitation_evidence, baseline_evidence = jax.jit(_evidence_near)(mode, data)
+    excitation_evidence, baseline_evidence = jit(_evidence_near)(mode, data)
     return Target(
         start={"shared": mode["shared"], "effects": np.zeros_like(mode["effects"])},
         log_density=_log_density,
@@ -151,7 +151,7 @@ def _rough_mode(data: _Data) -> dict[str, Floats]:
     def position(vector: jax.Array) -> Values:
         return {"shared": vector[: len(shared)], "effects": vector[len(shared) :]}
 
-    objective = jax.jit(jax.value_and_grad(lambda vector, data: -_log_density(position(vector), data)))
+    objective = jit(jax.value_and_grad(lambda vector, data: -_log_density(position(vector), data)))
     found = minimize(
         objective,
         np.append(shared, effects),

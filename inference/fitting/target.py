@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import jax
@@ -13,6 +14,9 @@ from scipy.special import logit
 from inference.families.base import Floats, Prior
 
 Values = dict[str, jax.Array]
+
+# XLA's older code generator compiles these programs much sooner, and they run as fast.
+jit = partial(jax.jit, compiler_options={"xla_cpu_use_fusion_emitters": False})
 
 _DISTRIBUTIONS = {
     "gamma": dist.Gamma,
