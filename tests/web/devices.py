@@ -58,8 +58,7 @@ class Devices:
         page = self.open("record", "observer", **options)
         pick(page, patient)
         all_sent(page)
-        sessions = ok(self._ward.api.get("/v1/sessions", params={"patient_id": patient, "state": "open"}))
-        self._ward.observed[patient] = sessions["items"][0]["id"]
+        follow_open_session(self._ward, patient)
         return page
 
 
@@ -112,6 +111,12 @@ def until(page, condition, seconds=60):
         assert time.monotonic() < give_up, "the condition never held"
         page.wait_for_timeout(50)
     return value
+
+
+def follow_open_session(ward, patient="P01"):
+    """Points the ward's helpers at a session that a browser started."""
+    [session] = ok(ward.api.get("/v1/sessions", params={"patient_id": patient, "state": "open"}))["items"]
+    ward.observed[patient] = session["id"]
 
 
 def episodes(ward, patient="P01", **query):

@@ -6,8 +6,13 @@ from playwright.sync_api import expect
 
 from app.access.accounts import issue_setup_code
 from app.access.tables import accounts
-from tests.support.ward import ok
+from app.clock import MINUTE
+from app.jobs.queue import claim
+from app.models.registry import Candidate, store_model
+from tests.inference.cohorts import example
+from tests.support.ward import TESTER, ok
 from tests.web.devices import PASSWORD, click, enter, log_in, log_in_with_token
+from tests.webhooks.receiver import Receiver
 
 pytestmark = pytest.mark.slow
 
@@ -132,3 +137,78 @@ def test_any_table_imports_by_choosing_its_columns(ward, devices):
     click(page, "Import 1 session")
     expect(page.get_by_role("button", name="Undo")).to_be_visible()
     assert [one["patient_id"] for one in ok(ward.api.get("/v1/sessions"))["items"]] == ["K1"]
+
+
+def test_a_policy_is_previewed_before_it_is_saved(ward, devices):
+    ward.start("P01", minutes_ago=120)
+    for minutes in (100, 99.5, 99, 98.5, 60, 20):
+        ward.record(seconds_ago=60 * minutes)
+    ward.end()
+    saved = ok(ward.api.get("/v1/wards/main/policy"))
+    page = devices.open("policy", "clinician")
+    page.get_by_label("Raise at").first.fill("80")
+    click(page, "Preview on past sessions")
+    expect(row(page, re.compile("ElevatedSaved")).get_by_role("cell").nth(2)).to_have_text("1.5")
+    expect(row(page, re.compile("ElevatedAs edited")).get_by_role("cell").nth(2)).to_have_text("0.5")
+    click(page, "Suggest")
+    click(page, "Put into the form")
+    assert ok(ward.api.get("/v1/wards/main/policy")) == saved
+
+    click(page, "Add a rule")
+    page.get_by_label("Measure").last.select_option(label="Chance of ATO")
+    page.get_by_label("Raise at").last.fill("57")
+    enter(page, remind_after_s="")
+    suggested = float(page.get_by_label("Raise at").nth(1).input_value()) / 100
+    click(page, "Save")
+    expect(page.locator("#toast")).to_contain_text("saved")
+    policy = ok(ward.api.get("/v1/wards/main/policy"))
+    assert [rule["raise_at"] for rule in policy["rules"]] == [0.8, pytest.approx(suggested), 0.57]
+    assert (policy["rules"][2]["behavior"], policy["remind_after_s"]) == ("ATO", None)
+
+
+def test_a_refresh_shows_its_progress_and_a_refusal_is_overridden_on_the_record(ward, devices):
+    page = devices.open("admin?page=models")
+    click(page, "Fit to our sessions")
+    expect(page.locator("main")).to_contain_text("Waiting for the worker")
+    job = claim(ward.db, lease=10 * MINUTE)
+    job.report(0.4)
+    expect(page.locator("main")).to_contain_text("40% done")
+
+    check = {"outcome": "refused", "reason": "It did worse on the latest sessions.", "against": "published"}
+    check |= {"sessions": 9, "candidate_loss": 0.5, "active_loss": 0.4}
+    candidate = Candidate("exp", "loaded", example("exp"), diagnostics={"safety_check": check})
+    with ward.db.write() as tx:
+        store_model(tx, TESTER, candidate, "worse")
+        job.finish(tx, model_id="worse", activated=False, result={"reason": check["reason"], "check": check})
+    expect(page.locator("main")).to_contain_text(re.compile("Not activated.*It did worse"))
+    click(page, "Override")
+    enter(page, reason="the ward has changed")
+    click(page, "Override")
+    expect(row(page, "Did worse")).to_contain_text("Active")
+    expect(page.locator("#notices")).not_to_contain_text("not fitted")
+    audited = ok(ward.api.get("/v1/admin/audit", params={"action": "model.check_overridden"}))["items"]
+    assert "the ward has changed" in str(audited)
+
+    click(page, "Roll back")
+    click(page, "Roll back")
+    expect(page.locator("#notices")).to_contain_text("not fitted to this unit")
+    page.get_by_label("Refresh every night").check()
+    enter(page, time="03:30")
+    click(page, "Save schedule")
+    expect(page.locator("main")).to_contain_text(re.compile("Next: .*03:30"))
+
+
+def test_a_webhook_is_added_tested_and_deleted(ward, devices):
+    page = devices.open("admin?page=webhooks")
+    with Receiver() as receiver:
+        click(page, "Add a webhook")
+        enter(page, name="Pagers", url=receiver.url)
+        click(page, "Add webhook")
+        assert page.locator(".secret").input_value().startswith("whsec_")
+        click(page, "Done")
+        click(page, "Send a test")
+        page.get_by_text("Recent deliveries").click()
+        expect(row(page, "webhook.test")).to_contain_text("Delivered")
+    click(page, "Delete")
+    click(page, "Delete")
+    expect(page.locator("main")).to_contain_text("No webhooks yet")

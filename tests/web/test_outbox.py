@@ -9,6 +9,7 @@ from tests.web.devices import (
     all_sent,
     click,
     episodes,
+    follow_open_session,
     kept_for_offline,
     log_in_with_token,
     ms,
@@ -215,10 +216,34 @@ def test_a_refused_entry_stays_until_it_is_moved_to_a_new_session(ward, devices)
     expect(tablet.locator(".entries .refused")).to_have_count(2)
     click(tablet, "Review")
     expect(tablet.locator("dialog")).to_contain_text("after the session's end")
-    tablet.get_by_role("button", name="Move to a new session").first.click()
+    tablet.get_by_role("button", name="Start a new session from here").first.click()
     all_sent(tablet)
-    ward.observed["P01"] = ok(ward.api.get("/v1/sessions", params={"state": "open"}))["items"][0]["id"]
+    follow_open_session(ward)
     assert_recorded_at(ward, late)
+
+
+def test_a_press_takes_the_refused_entries_along_into_its_new_session(ward, devices):
+    tablet = offline_recorder(devices)
+    ward.end()
+    tablet.wait_for_timeout(1000)
+    moments = [tap(ward, tablet)]
+    tablet.context.set_offline(False)
+    expect(tablet.locator(".queue")).to_have_text("1 refused")
+    expect(tablet.locator("main")).to_contain_text("This session was ended at")
+    moments.append(tap(ward, tablet))
+    all_sent(tablet)
+    follow_open_session(ward)
+    assert_recorded_at(ward, moments)
+
+
+def test_a_reload_keeps_each_tab_on_its_own_patient(devices):
+    first = devices.recorder("P01")
+    second = first.context.new_page()
+    second.goto("/")
+    click(second, "Switch patient")
+    pick(second, "P02")
+    first.reload()
+    expect(first.locator("h1")).to_have_text("P01")
 
 
 def test_whole_sessions_can_be_started_and_ended_offline(ward, devices):
@@ -250,13 +275,21 @@ def test_a_session_started_offline_joins_the_one_that_was_open_and_does_not_end_
     assert ok(ward.api.get(ward.path()))["ended_at"] is None
 
 
-def test_without_indexeddb_entries_are_still_sent_and_the_page_warns(ward, devices):
-    broken = (
-        """IDBFactory.prototype.open = () => { throw new DOMException("no room", "QuotaExceededError"); };"""
-    )
-    tablet = offline_recorder(devices, script=broken)
-    moments = [tap(ward, tablet), tap(ward, tablet)]
-    waiting(tablet, 2)
+@pytest.mark.parametrize("failure", ['throw new DOMException("no room", "QuotaExceededError")', "return {}"])
+def test_while_indexeddb_fails_or_hangs_entries_are_still_sent(ward, devices, failure):
+    tablet = offline_recorder(devices)
+    moments = [tap(ward, tablet)]
+    waiting(tablet, 1)
+    tablet.evaluate(f"""() => {{
+        IDBFactory.prototype.open = IDBDatabase.prototype.transaction = () => {{ {failure}; }};
+    }}""")
+    moments.append(tap(ward, tablet))
     expect(tablet.locator("#notices")).to_contain_text("cannot store entries")
+    waiting(tablet, 2)
     reconnect(tablet)
+    assert_recorded_at(ward, moments)
+
+    tablet.reload()  # the disk still has the first entry, and sending it again does no harm
+    tablet.evaluate(STORED_STEPS)
+    all_sent(tablet)
     assert_recorded_at(ward, moments)

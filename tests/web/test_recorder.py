@@ -6,7 +6,18 @@ from playwright.sync_api import expect
 
 from app.clock import MINUTE, SECOND, system_clock, to_ms
 from tests.support.ward import ok
-from tests.web.devices import LAN_HOST, all_sent, click, enter, episodes, ms, pad, pick, until
+from tests.web.devices import (
+    LAN_HOST,
+    all_sent,
+    click,
+    enter,
+    episodes,
+    follow_open_session,
+    ms,
+    pad,
+    pick,
+    until,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -112,13 +123,11 @@ def test_a_second_tablet_joins_and_cannot_undo_a_colleagues_entry(ward, devices)
 
 def test_a_press_after_the_session_was_ended_elsewhere_starts_a_new_one(ward, devices):
     tablet = devices.recorder()
-    ended = ward.end()
+    ward.end()
     expect(tablet.locator("main")).to_contain_text("This session was ended at")
     pad(tablet, "ATO").click()
     all_sent(tablet)
-    [session] = ok(ward.api.get("/v1/sessions", params={"state": "open"}))["items"]
-    assert session["id"] != ended["id"]
-    ward.observed["P01"] = session["id"]
+    follow_open_session(ward)
     assert [one["behavior"] for one in episodes(ward)] == ["ATO"]
 
 
@@ -183,7 +192,8 @@ def test_recording_works_over_plain_http_and_the_page_says_what_does_not(ward, d
 
 def test_the_recorder_keeps_the_screen_awake_and_takes_the_lock_again(devices):
     script = """window.locks = [];
-        navigator.wakeLock.request = async () => locks[locks.push({ released: false, release() {} }) - 1];"""
+        const request = async () => locks[locks.push({ released: false, release() {} }) - 1];
+        Object.defineProperty(navigator, "wakeLock", { value: { request } });"""
     tablet = devices.open("record", "observer", script=script)
     pick(tablet, "P01")
     until(tablet, lambda: tablet.evaluate("locks.length") == 1)

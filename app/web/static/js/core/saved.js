@@ -3,18 +3,18 @@
 const PREFIX = "wardcast.";
 const unsaved = new Map();
 
-export function recall(name, fallback = null) {
+export function recall(name, fallback = null, area = "localStorage") {
   if (unsaved.has(name)) return unsaved.get(name) ?? fallback;
   try {
-    return JSON.parse(localStorage.getItem(PREFIX + name)) ?? fallback;
+    return JSON.parse(window[area].getItem(PREFIX + name)) ?? fallback;
   } catch {
     return fallback;
   }
 }
 
-export function remember(name, value) {
+export function remember(name, value, area = "localStorage") {
   try {
-    localStorage.setItem(PREFIX + name, JSON.stringify(value));
+    window[area].setItem(PREFIX + name, JSON.stringify(value));
     unsaved.delete(name);
   } catch {
     unsaved.set(name, value);

@@ -4,18 +4,22 @@ import { stamp } from "../core/clock.js";
 import { iso } from "../core/format.js";
 import { newId } from "../core/ids.js";
 import { add, newStep, outbox, refusedSteps, stuckWith, update } from "./outbox.js";
-import { serverId, setRecording } from "./sessions.js";
+import { recording, serverId, setRecording } from "./sessions.js";
 
 const TAP_MS = 400;
 const RENEW_MS = 1000;
 const CLOCK_SLACK_MS = 2000;
 
-export function startSession(patient_id, ward, { at, guess } = stamp()) {
+function newSession(patient_id, ward, { at, guess }) {
   const session = { id: newId(), patient_id, ward, started_at: iso(at) };
-  setRecording(session);
   add([newStep({ kind: "start", session, guess, body: { ...session, started_at: at } })]);
-  navigator.storage?.persist?.();
   return session;
+}
+
+export function startSession(patient_id, ward) {
+  setRecording(newSession(patient_id, ward, stamp()));
+  navigator.storage?.persist?.();
+  return recording();
 }
 
 export function endSession(session, lastEpisodeAt = 0) {
@@ -53,7 +57,12 @@ export function press(session, behavior) {
 }
 
 export function correct(session, episode, body) {
-  return add([newStep({ kind: "amend", session, episode, body })]);
+  const unsent = outbox.steps.find((step) => step.kind === "record" && step.episode === episode);
+  if (!unsent?.refusal) return add([newStep({ kind: "amend", session, episode, body, guess: unsent?.guess })]);
+  // The server has nothing to amend, so the entry is sent again as corrected.
+  const earlier = stuckWith(unsent);
+  const whole = Object.assign({}, ...earlier.map((step) => step.body), body);
+  return add([newStep({ ...unsent, body: whole, refusal: null })], earlier);
 }
 
 /** An unanswered entry may have reached the server, so it is sent and then retracted, never just dropped. */
@@ -70,12 +79,22 @@ export function discard(refused) {
   return update([], stuckWith(refused));
 }
 
-/** Moves a session's refused episodes to one that starts with the first of them, or that is already open. */
-export function moveToNewSession(old) {
-  const isRefusedEpisode = (step) => step.kind === "record" && serverId(step.session.id) === serverId(old.id);
-  const refused = refusedSteps().filter(isRefusedEpisode);
-  const at = Math.min(...refused.map((step) => step.body.at));
-  const session = startSession(old.patient_id, old.ward, { at, guess: null });
-  const moving = outbox.steps.filter((step) => refused.some(({ episode }) => episode === step.episode));
-  return add(moving.map((step) => newStep({ ...step, session, refusal: null })), moving);
+/** The episodes of a session that were refused, from a moment on. */
+export function refusedEpisodes(session, since) {
+  const ofSession = (step) => step.kind === "record" && serverId(step.session.id) === serverId(session.id);
+  return refusedSteps().filter((step) => ofSession(step) && step.body.at >= since);
+}
+
+/** Moves refused episodes to a session that starts with the first of them, or to the one that is open. */
+export function moveToNewSession(refused) {
+  const { patient_id, ward } = refused[0].session;
+  const moving = refused.flatMap(stuckWith);
+  const times = moving.flatMap(({ body }) => [body.at, body.ended_at]).filter(Boolean);
+  const session = newSession(patient_id, ward, { at: Math.min(...times), guess: null });
+  const steps = moving.map((step) => newStep({ ...step, session, refusal: null }));
+  // A recorder that has gone on to another patient must stay with them.
+  if (recording()?.patient_id === patient_id) setRecording(session);
+  else steps.push(newStep({ kind: "end", session, body: { ended_at: Math.max(...times) } }));
+  add(steps, moving);
+  return session;
 }

@@ -29,13 +29,13 @@ export async function add(steps, gone = []) {
   announce(outbox, "added");
 }
 
-export function update(steps, gone = []) {
-  return inTurn(async () => {
-    outbox.diskFailing = !(await writeSteps(steps, gone));
-    await load(steps);
-    otherTabs.postMessage(null);
-  });
-}
+export const update = (steps, gone = []) => inTurn(() => write(steps, gone));
+
+/** Stores `change(steps)`, with nothing else from this tab in between. */
+export const revise = (change) => inTurn(async () => write(change(await load()), []));
+
+/** Tries the disk again, if it has failed. */
+export const retryDisk = () => outbox.diskFailing && update([]);
 
 /** Other tabs hear of it too, as they may be showing the same session. */
 export function reportDelivery(step, answer) {
@@ -65,6 +65,12 @@ function inTurn(work) {
   const result = turn.then(work);
   turn = result.catch(() => {});
   return result;
+}
+
+async function write(steps, gone) {
+  outbox.diskFailing = !(await writeSteps(steps, gone));
+  await load(steps);
+  otherTabs.postMessage(null);
 }
 
 async function load(justWritten = []) {

@@ -4,7 +4,7 @@ import { h } from "../core/dom.js";
 import { plural, timeOfDay, when } from "../core/format.js";
 import { ask, dialog } from "../core/forms.js";
 import { button, notice } from "../core/widgets.js";
-import { discard, moveToNewSession, tryAgain } from "./actions.js";
+import { discard, moveToNewSession, refusedEpisodes, tryAgain } from "./actions.js";
 import { refusedSteps, stuckWith } from "./outbox.js";
 
 const KINDS = { start: "Start of the session", amend: "A correction", retract: "An undo", end: "End of the session" };
@@ -32,7 +32,7 @@ function review() {
         h("p.muted", step.refusal),
         h(
           "div.actions",
-          step.kind === "record" && button("Move to a new session", closing(() => move(step))),
+          step.kind === "record" && button("Start a new session from here", closing(() => move(step))),
           button("Discard", closing(() => confirmDiscard(step)), { class: "danger" }),
         ),
       );
@@ -41,10 +41,9 @@ function review() {
   });
 }
 
-function move({ session }) {
-  const moved = moveToNewSession(session);
-  window.dispatchEvent(new HashChangeEvent("hashchange"));
-  return moved;
+function move({ session, body }) {
+  moveToNewSession(refusedEpisodes(session, body.at));
+  window.dispatchEvent(new HashChangeEvent("hashchange")); // the recorder opens again, on the new session
 }
 
 function confirmDiscard(step) {

@@ -11,7 +11,7 @@ import { Scope } from "../core/scope.js";
 import { setAlarm, unlockSound } from "../core/sound.js";
 import { badge, button, notice, toast } from "../core/widgets.js";
 import { acknowledgeButton, response } from "../station/alerts.js";
-import { endSession, press, retract, startSession } from "./actions.js";
+import { endSession, moveToNewSession, press, refusedEpisodes, retract, startSession } from "./actions.js";
 import { entryList } from "./entries.js";
 import { Observation } from "./observation.js";
 import { refusedSteps, waitingCount } from "./outbox.js";
@@ -65,8 +65,9 @@ class Recorder {
   }
 
   #startAgain() {
-    const { patient_id, ward } = this.#observation.session;
-    this.#observe(startSession(patient_id, ward));
+    const { session } = this.#observation;
+    const tooLate = refusedEpisodes(session, new Date(session.ended_at ?? 0).getTime());
+    this.#observe(tooLate.length ? moveToNewSession(tooLate) : startSession(session.patient_id, session.ward));
   }
 
   /** The observer's eyes are on the child, so a press counts even if the session has been ended elsewhere. */

@@ -4,7 +4,7 @@ import { account, may, syncWithServer } from "../core/account.js";
 import { ApiError, ignoreApiError, path, request } from "../core/api.js";
 import { correctionFor } from "../core/clock.js";
 import { iso } from "../core/format.js";
-import { outbox, reportDelivery, storedSteps, update } from "./outbox.js";
+import { outbox, reportDelivery, retryDisk, revise, storedSteps, update } from "./outbox.js";
 import { joinInstead, serverId } from "./sessions.js";
 
 const RETRY_MS = 2000;
@@ -16,15 +16,18 @@ const TIMES = ["at", "started_at", "ended_at"];
 const NOT_A_REFUSAL = [401, 408, 429];
 
 let sending = false;
+let askedMeanwhile = false;
 
 export function startSending(scope) {
   scope.every(RETRY_MS, send);
+  scope.every(RETRY_MS, retryDisk);
   scope.on(outbox, "added", send);
   scope.on(window, "online", send);
   scope.on(account, "login", send);
 }
 
 async function send() {
+  askedMeanwhile = sending;
   if (sending) return;
   sending = true;
   try {
@@ -35,6 +38,7 @@ async function send() {
   } finally {
     sending = false;
   }
+  if (askedMeanwhile) send();
 }
 
 /** The lock keeps corrections in order. A suspended tab may hold it, so it is not waited for long. */
@@ -83,8 +87,8 @@ function mustFollow(step, other) {
 async function settleTimes(step) {
   await syncWithServer();
   const shift = correctionFor(step.guess);
-  const settled = (await storedSteps()).filter(({ guess }) => guess === step.guess);
-  await update(settled.map((one) => ({ ...one, guess: null, body: mapTimes(one.body, (time) => time + shift) })));
+  const settle = (one) => ({ ...one, guess: null, body: mapTimes(one.body, (time) => time + shift) });
+  await revise((steps) => steps.filter(({ guess }) => guess === step.guess).map(settle));
 }
 
 function mapTimes(body, change) {

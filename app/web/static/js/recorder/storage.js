@@ -1,36 +1,35 @@
-// Keeps the outbox's steps in IndexedDB. A step that cannot be written stays in memory and is still sent.
+// Keeps the outbox's steps in IndexedDB. While that fails they are kept in memory, and are still sent.
 
 const STORE = "steps";
 const GIVE_UP_MS = 3000;
 
+// By id, the changes that the disk does not have yet: a step, or null for a deletion.
 const unwritten = new Map();
-const undeleted = new Set();
+let onDisk = new Map();
 let opening = null;
+let leaveAloneUntil = 0;
 
-export const hasUnwritten = () => unwritten.size > 0;
+export const hasUnwritten = () => [...unwritten.values()].some(Boolean);
 
 /** Every step, oldest first. */
 export async function readSteps() {
-  const stored = await transact("readonly", (store) => store.getAll()).catch(() => []);
-  const steps = new Map([...stored.map((step) => [step.id, step]), ...unwritten]);
-  return [...steps.values()].filter(({ id }) => !undeleted.has(id)).sort((a, b) => a.order - b.order);
+  const read = await transact("readonly", (store) => store.getAll()).catch(() => null);
+  if (read) onDisk = new Map(read.map((step) => [step.id, step]));
+  return [...new Map([...onDisk, ...unwritten]).values()].filter(Boolean).sort((a, b) => a.order - b.order);
 }
 
-/** Adds or replaces `steps` and deletes `gone`, all or nothing. Says whether the disk has them. */
-export async function writeSteps(steps, gone = []) {
-  const written = await transact("readwrite", (store) => {
-    for (const step of steps) store.put(step);
-    for (const { id } of gone) store.delete(id);
-  }).then(() => true, () => false);
-  for (const step of steps) {
-    if (written) unwritten.delete(step.id);
-    else unwritten.set(step.id, step);
+/** Adds or replaces `steps` and deletes `gone`, all or nothing. Says whether the disk has them. One call at a time. */
+export async function writeSteps(steps, gone) {
+  for (const step of steps) unwritten.set(step.id, step);
+  for (const { id } of gone) unwritten.set(id, null);
+  try {
+    await transact("readwrite", (store) => unwritten.forEach((step, id) => (step ? store.put(step) : store.delete(id))));
+  } catch {
+    return false;
   }
-  for (const { id } of gone) {
-    unwritten.delete(id);
-    if (!written) undeleted.add(id);
-  }
-  return written;
+  onDisk = new Map([...onDisk, ...unwritten]);
+  unwritten.clear();
+  return true;
 }
 
 function open() {
@@ -43,9 +42,14 @@ function open() {
 }
 
 async function transact(mode, work) {
+  if (performance.now() < leaveAloneUntil) throw new Error("IndexedDB did not answer just now");
+  let timer;
   try {
     return await new Promise((resolve, reject) => {
-      setTimeout(() => reject(new Error("IndexedDB does not answer")), GIVE_UP_MS);
+      timer = setTimeout(() => {
+        leaveAloneUntil = performance.now() + GIVE_UP_MS; // or every request would wait for it in turn
+        reject(new Error("IndexedDB does not answer"));
+      }, GIVE_UP_MS);
       (opening ??= open())
         .then((database) => {
           const transaction = database.transaction(STORE, mode, { durability: "strict" });
@@ -58,5 +62,7 @@ async function transact(mode, work) {
   } catch (error) {
     opening = null; // browsers close the connection of a page that was in the background
     throw error;
+  } finally {
+    clearTimeout(timer);
   }
 }

@@ -15,6 +15,7 @@ import { tile } from "./tile.js";
 import { Trends } from "./trends.js";
 
 const TOTAL_EVERY_MS = 5000;
+const ROOMY_UP_TO = 12;
 const TOTAL_LASTS_MS = 20_000;
 // After a tap the alerts keep their places, so that a second tap cannot land on another patient's.
 const HOLD_ORDER_MS = 1500;
@@ -118,6 +119,6 @@ function patientPanel(patients, trends) {
     "section.patients",
     { "aria-label": "Patients" },
     h("h2", "Chance of an onset in the next 5 minutes"),
-    patients.length ? h("ul.tiles", patients.map((patient) => tile(patient, trends))) : none,
+    patients.length ? h("ul.tiles", { class: patients.length <= ROOMY_UP_TO ? "roomy" : null }, patients.map((patient) => tile(patient, trends))) : none,
   );
 }
