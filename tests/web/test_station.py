@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from app.clock import MINUTE
 from tests.inference.cohorts import example
@@ -196,8 +196,10 @@ def test_markup_in_a_patient_id_is_text_on_every_screen(ward, devices):
             page.locator(f"[data-screen={screen.partition('?')[0].replace('record', 'picker')}]")
         ).to_contain_text(patient)
         expect(page.locator("main img")).to_have_count(0)
-    with pytest.raises(Exception, match="TrustedHTML"):
-        page.evaluate("addEventListener('error', (e) => e.preventDefault()); document.body.innerHTML = '<b>'")
+
+    assert devices.faults == []
+    with pytest.raises(Error, match="TrustedHTML"):
+        page.evaluate("document.body.innerHTML = '<b>'")
     until(page, lambda: "require-trusted-types-for" in "".join(devices.faults))
     devices.faults.clear()
 
