@@ -23,8 +23,7 @@ _log = logging.getLogger(__name__)
 
 _SEED = 1
 _OBSERVED, _UNOBSERVED = 12, 2  # the last are left for a visitor to record
-_PAST_SESSIONS = 5
-_DAYS_APART = 4
+_PAST_SESSIONS = 5  # one a day: the API takes a session begun over a week ago for abandoned
 _TICK_S = 0.2
 # The first patient starts with a burst, so that a visitor soon sees an alert rise and sound.
 _LEAD_IN = 20 * MINUTE
@@ -86,7 +85,7 @@ def _patients() -> list[list[Script]]:
 def _fill_past(tablet: Tablet, scripts: list[Script], number: int) -> None:
     now = system_clock()
     for index, script in enumerate(scripts):
-        days_ago = _DAYS_APART * (len(scripts) - index) - number % _DAYS_APART
+        days_ago = len(scripts) - index
         tablet.begin(script, now - days_ago * DAY - number % 5 * HOUR, now)
 
 

@@ -32,10 +32,10 @@ def test_the_demo_alerts_within_a_minute_and_leaves_nothing_behind(sqlite_url, t
             status["server_time"]
         )
         assert waited.total_seconds() < 60
-        assert alerts[-1]["kind"] == "risk"
         wait_for(lambda: len(items("/v1/sessions", state="ended")) >= 70, seconds=180)
         observed = items("/v1/sessions", state="open")
         assert len(observed) == 12
+        assert items("/v1/alerts", kind="unobserved") == []
         assert list(scratch.glob("wardcast-demo-*/demo.db"))
 
         ok(api.post(f"/v1/sessions/{observed[0]['id']}/end", headers={"X-CSRF-Token": me["csrf_token"]}))

@@ -101,8 +101,9 @@ class PatientView {
 
   draw() {
     const data = this.#data;
-    const [whole, half] = this.#widths();
     this.#drawnLive = this.#fanIsLive;
+    this.drawPresent();
+    const [whole, half] = this.#widths();
     const explained = data.timeline.onsets.some((onset) => onset.p_started_burst != null);
     const title = this.session.ended_at ? "The session" : `The session up to ${timeOfDay(data.timeline.points.at(-1).at)}`;
     patch(
@@ -116,12 +117,11 @@ class PatientView {
       card("Alerts in this session", alertTable(data.alerts)),
       card("Sessions", sessionTable(this.sessions.map((one) => (one.id === this.session.id ? this.session : one)), this.session)),
     );
-    this.drawPresent();
   }
 
   /** Of a whole card's and a half card's content, as the style sheet lays them out. */
   #widths() {
-    const outer = this.#body.clientWidth;
+    const outer = this.#top.clientWidth;
     const padding = innerWidth > 700 ? 42 : 30;
     return [outer - padding, (outer >= 856 ? (outer - 16) / 2 : outer) - padding];
   }
