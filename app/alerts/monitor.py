@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from app.alerts import events, lifecycle, store, wording
 from app.alerts.lifecycle import Alert, Kind, Step
-from app.alerts.policies import model_and_policy
+from app.alerts.policies import model_policy_and_alerts
 from app.alerts.policy import Level
 from app.alerts.risk import Risk, forecast_reader, judge_risk
 from app.clock import SECOND
@@ -54,9 +54,8 @@ def check_due(tx: Transaction, services: Services, session: Session) -> None:
 class _Judgement:
     def __init__(self, tx: Transaction, services: Services, session: Session) -> None:
         self._tx, self._services, self._session = tx, services, session
-        model_id, self._policy = model_and_policy(tx, session)
+        model_id, self._policy, self.alerts = model_policy_and_alerts(tx, session)
         self.outlook = services.forecaster.outlook(tx, session, model_id, self._policy.stale_after_ms)
-        self.alerts = store.unresolved(tx, session)
 
     def finish(self) -> None:
         session = self._session

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, func, select
 
+from app.alerts.lifecycle import Alert, Kind
 from app.alerts.policy import DEFAULT_POLICY, Policy
-from app.alerts.tables import patient_policies
+from app.alerts.tables import alerts, patient_policies
 from app.audit import log
 from app.db import Transaction
 from app.models.tables import active_model
@@ -13,12 +14,13 @@ from app.sessions.store import Session, check_again
 from app.sessions.tables import sessions
 from app.wards.tables import wards
 
+_OWN = select(patient_policies.c.policy).filter_by(ward=bindparam("ward"), patient_id=bindparam("patient"))
+_WARDS = select(wards.c.policy).filter_by(id=bindparam("ward"))
 _IN_FORCE = select(
-    select(active_model.c.model_id).scalar_subquery(),
-    select(patient_policies.c.policy)
-    .filter_by(ward=bindparam("ward"), patient_id=bindparam("patient"))
-    .scalar_subquery(),
-    select(wards.c.policy).filter_by(id=bindparam("ward")).scalar_subquery(),
+    active_model.c.model_id, func.coalesce(_OWN.scalar_subquery(), _WARDS.scalar_subquery()).label("policy")
+)
+_WITH_ALERTS = _IN_FORCE.add_columns(alerts).outerjoin_from(
+    active_model, alerts, (alerts.c.session_key == bindparam("session")) & alerts.c.resolved_at.is_(None)
 )
 
 
@@ -27,13 +29,22 @@ def _parse(stored: object) -> Policy:
 
 
 def model_and_policy(tx: Transaction, session: Session) -> tuple[str, Policy]:
-    """The active model's id and the session's policy, in one query because every onset needs both."""
-    model_id, own, ward = tx.execute(_IN_FORCE, {"ward": session.ward, "patient": session.patient_id}).one()
-    return model_id, _parse(own or ward)
+    """The active model's id and the session's policy."""
+    row = tx.execute(_IN_FORCE, {"ward": session.ward, "patient": session.patient_id}).one()
+    return row.model_id, _parse(row.policy)
+
+
+def model_policy_and_alerts(tx: Transaction, session: Session) -> tuple[str, Policy, dict[Kind, Alert]]:
+    """Also the unresolved alerts. It is one query because every onset needs all three."""
+    whose = {"ward": session.ward, "patient_id": session.patient_id, "session_id": session.id}
+    parameters = {"ward": session.ward, "patient": session.patient_id, "session": session.key}
+    rows = tx.execute(_WITH_ALERTS, parameters).all()
+    unresolved = {row.kind: Alert(**row._asdict(), **whose) for row in rows if row.kind}
+    return rows[0].model_id, _parse(rows[0].policy), unresolved
 
 
 def ward_policy(tx: Transaction, ward: str) -> Policy:
-    return _parse(tx.scalar(select(wards.c.policy).filter_by(id=ward)))
+    return _parse(tx.scalar(_WARDS, {"ward": ward}))
 
 
 def overrides(tx: Transaction, ward: str) -> dict[str, Policy]:

@@ -2,7 +2,7 @@
 
 from sqlalchemy import bindparam, select
 
-from app.alerts.lifecycle import Alert, Kind
+from app.alerts.lifecycle import Alert
 from app.alerts.tables import alerts
 from app.db import Transaction
 from app.errors import NotFound
@@ -13,7 +13,6 @@ ALERTS = select(alerts, sessions.c.id.label("session_id"), sessions.c.patient_id
     sessions
 )
 _UNRESOLVED = ALERTS.where(alerts.c.resolved_at.is_(None))
-_OF_SESSION = _UNRESOLVED.where(alerts.c.session_key == bindparam("key"))
 _UPDATE = alerts.update().where(alerts.c.id == bindparam("alert_id"))
 
 
@@ -22,10 +21,6 @@ def get(tx: Transaction, alert_id: str) -> Alert:
     if row is None:
         raise NotFound(f"there is no alert {alert_id!r}")
     return Alert(**row._mapping)
-
-
-def unresolved(tx: Transaction, session: Session) -> dict[Kind, Alert]:
-    return {row.kind: Alert(**row._mapping) for row in tx.execute(_OF_SESSION, {"key": session.key})}
 
 
 def unresolved_in_ward(tx: Transaction, ward: str) -> list[Alert]:

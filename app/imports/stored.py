@@ -11,7 +11,6 @@ from sqlalchemy import select
 from app.db import Transaction
 from app.imports.past import PastSession, episode_order
 from app.sessions import store
-from app.sessions.history import relative_episode
 from app.sessions.store import Session
 from app.sessions.tables import episodes, sessions
 
@@ -39,7 +38,7 @@ def past_sessions(reading: Reading, keys: Sequence[int]) -> Iterator[PastSession
             rows = tx.execute(_LIVE.where(episodes.c.session_key.in_(found))).all()
         recorded = defaultdict(list)
         for key, at, ended_at, behavior in rows:
-            recorded[key].append(relative_episode(found[key], at, ended_at, behavior))
+            recorded[key].append(found[key].episode(at, ended_at, behavior))
         for key in filter(found.__contains__, chunk):
             past = _without_episodes(found[key])
             past.episodes = sorted(recorded[key], key=episode_order)

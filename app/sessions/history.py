@@ -21,21 +21,18 @@ _CHANGED_SINCE = _LIVE.where(
 )
 
 
-def relative_episode(session: Session, at: int, ended_at: int | None, behavior: str) -> Episode:
-    end_ms = None if ended_at is None else ended_at - session.started_at
-    return Episode(at - session.started_at, end_ms, behavior)  # type: ignore[arg-type]
-
-
 def episodes_of(tx: Transaction, session: Session, since_revision: int = -1) -> list[Episode]:
+    if session.revision - since_revision == len(session.just_recorded):
+        return session.just_recorded
     rows = tx.execute(_CHANGED_SINCE, {"key": session.key, "revision": since_revision})
-    return [relative_episode(session, at, ended_at, behavior) for _, at, ended_at, behavior in rows]
+    return [session.episode(at, ended_at, behavior) for _, at, ended_at, behavior in rows]
 
 
 def observed(tx: Transaction, ended: Sequence[Session]) -> list[ObservedSession]:
     by_key = {session.key: session for session in ended}
     found = defaultdict(list)
     for key, at, ended_at, behavior in tx.execute(_LIVE.where(episodes.c.session_key.in_(by_key))):
-        found[key].append(relative_episode(by_key[key], at, ended_at, behavior))
+        found[key].append(by_key[key].episode(at, ended_at, behavior))
     return [
         ObservedSession.from_episodes(s.patient_id, s.id, s.present(tx.now) - s.started_at, found[s.key])
         for s in ended

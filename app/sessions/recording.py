@@ -28,16 +28,8 @@ def describe(stored: _Stored, session: Session) -> EpisodeOut:
 def record(tx: Transaction, actor: Actor, session: Session, new: NewEpisode) -> tuple[EpisodeOut, bool]:
     """Returns the episode, and whether it is new. A refusal comes before any write, so a batch can go on."""
     session.note_contact(tx.now)
-    as_posted = f"{new.behavior} {new.at} {new.ended_at} {bool(new.ongoing)}"
     if stored := _find(tx, session, new.id):
-        episode = describe(stored, session)
-        as_stored = (episode.behavior, episode.at, episode.ended_at, episode.ongoing)
-        if (
-            as_posted != stored["as_posted"]
-            and (new.behavior, new.at, new.ended_at, bool(new.ongoing)) != as_stored
-        ):
-            raise Conflict(f"the episode {new.id!r} is stored with other content: correct it with PATCH")
-        return episode, False
+        return _repeated(stored, session, new), False
     if session.stored_episodes >= MAX_EPISODES:
         raise InvalidInput(f"the session is at its limit of {MAX_EPISODES:,} episodes: start a new one")
     at = max(tx.now, session.started_at) if new.at is None else new.at
@@ -53,10 +45,11 @@ def record(tx: Transaction, actor: Actor, session: Session, new: NewEpisode) -> 
     row |= {
         "session_key": session.key,
         "revision": session.revision,
-        "as_posted": as_posted,
+        "as_posted": _as_posted(new),
         "retracted_at": None,
     }
     tx.execute(_INSERT, row)
+    session.just_recorded.append(session.episode(at, new.ended_at, new.behavior))
     episode = describe(row, session)
     audit(tx, actor, "episode.recorded", session, episode=episode.model_dump())
     return episode, True
@@ -92,6 +85,20 @@ def retract(tx: Transaction, actor: Actor, session: Session, episode_id: str) ->
     return _update(
         tx, actor, "episode.retracted", session, stored, {"retracted_at": tx.now, "ongoing": False}
     )
+
+
+def _as_posted(new: NewEpisode) -> str:
+    return f"{new.behavior} {new.at} {new.ended_at} {bool(new.ongoing)}"
+
+
+def _repeated(stored: _Stored, session: Session, new: NewEpisode) -> EpisodeOut:
+    """A repeat is what was first posted, or what that has since been corrected to."""
+    episode = describe(stored, session)
+    as_it_is = (episode.behavior, episode.at, episode.ended_at, episode.ongoing)
+    sent = (new.behavior, new.at, new.ended_at, bool(new.ongoing))
+    if _as_posted(new) != stored["as_posted"] and sent != as_it_is:
+        raise Conflict(f"the episode {new.id!r} is stored with other content: correct it with PATCH")
+    return episode
 
 
 def _find(tx: Transaction, session: Session, episode_id: str) -> _Stored | None:

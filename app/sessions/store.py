@@ -1,6 +1,6 @@
 """Session rows. Whoever changes a session, its episodes or its alerts locks its row first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sqlalchemy import ColumnElement, bindparam, select
 
@@ -8,6 +8,7 @@ from app.clock import DAY
 from app.db import Transaction
 from app.errors import NotFound
 from app.sessions.tables import sessions
+from inference.onsets import Behavior, Episode
 
 MAX_DURATION = 7 * DAY
 MAX_EPISODES = 100_000
@@ -32,6 +33,8 @@ class Session:
     last_episode_at: int | None
     stored_episodes: int
     ongoing_episodes: int
+    # Recorded since this row was read, one for each revision, so that the forecast need not read them back.
+    just_recorded: list[Episode] = field(default_factory=list)
 
     @property
     def is_open(self) -> bool:
@@ -50,6 +53,12 @@ class Session:
         if self.ended_at is not None:
             return self.ended_at
         return max(now, self.started_at, self.last_episode_at or 0)
+
+    def episode(self, at: int, ended_at: int | None, behavior: Behavior) -> Episode:
+        """With times since the session's start."""
+        return Episode(
+            at - self.started_at, None if ended_at is None else ended_at - self.started_at, behavior
+        )
 
     def note_contact(self, now: int) -> None:
         if self.is_open and now <= self.started_at + MAX_DURATION:
