@@ -17,6 +17,7 @@ from app.jobs.child import exit_with_parent, run_job
 from app.jobs.queue import LeaseLost, RunningJob
 from app.jobs.tables import workers
 from app.logs import configure_logging
+from app.models.schedule import start_if_due
 from app.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -43,6 +44,7 @@ class Worker:
         while not self._stopping.is_set():
             with suppress(Unavailable):
                 self._show_life()
+                start_if_due(self._db)
                 if job := queue.claim(self._db, self._lease):
                     self._supervise(job)
             time.sleep(_POLL_S)

@@ -15,7 +15,7 @@ from app.logs import configure_logging
 
 _log = logging.getLogger(__name__)
 # Each has `run(job: RunningJob)`. They are imported only here, since they bring in JAX.
-_MODULES = {"refresh": "app.models.refresh_job"}
+_MODULES = {"refresh": "app.models.refresh_job", "report": "app.validation.report_job"}
 
 
 def exit_with_parent() -> None:

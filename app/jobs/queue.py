@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, computed_field
 from sqlalchemy import and_, or_
 
 from app.audit import log
@@ -32,6 +32,13 @@ class Job(BaseModel):
     activated: bool
     result: dict[str, Any] | None
     error: str | None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def reason(self) -> str | None:
+        """Why a finished refresh did or did not activate its model."""
+        reason: str | None = (self.result or {}).get("reason", self.error)
+        return reason
 
 
 class LeaseLost(Exception):

@@ -8,9 +8,8 @@ from sqlalchemy import select
 
 from app.db import Database
 from app.models.registry import Candidate
-from app.sessions.history import load_cohort
 from app.sessions.tables import sessions
-from inference.cohort import fingerprint
+from inference.cohort import Cohort, fingerprint
 from inference.fitting.fit import PAPER_SETTINGS, TooLittleData, fit
 from inference.online.build import build_engine
 from inference.posterior import InvalidPosterior
@@ -19,10 +18,14 @@ _log = logging.getLogger(__name__)
 
 
 def fit_candidate(
-    db: Database, family: str, seed: int, paper_settings: bool, progress: Callable[[float], None]
+    db: Database,
+    cohort: Cohort,
+    family: str,
+    seed: int,
+    paper_settings: bool,
+    progress: Callable[[float], None],
 ) -> Candidate:
     """A fit that fails comes back as a candidate with an error, so that its reason is kept."""
-    cohort = load_cohort(db)
     with db.read() as tx:
         keys = {row.id: row.key for row in tx.execute(select(*sessions.c["id", "key"]))}
     size = {"sessions": len(cohort), "onsets": sum(len(session.onsets) for session in cohort)}

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 from sqlalchemy import Row, select
@@ -24,6 +24,17 @@ MODELS = select(
 ).outerjoin(active_model)
 
 
+class SafetyCheck(BaseModel):
+    """How a refresh compared with the model that was then active. Lower loss is better."""
+
+    outcome: Literal["passed", "refused", "skipped"]
+    reason: str
+    against: str
+    sessions: int = 0
+    candidate_loss: float | None = None
+    active_loss: float | None = None
+
+
 class StoredModel(BaseModel):
     id: str
     family: str
@@ -42,6 +53,7 @@ class StoredModel(BaseModel):
     seconds: float | None = None
     sampler: dict[str, Any] | None = None
     parameters: dict[str, dict[str, float]] = {}
+    safety_check: SafetyCheck | None = None
 
 
 @dataclass(frozen=True)
@@ -69,8 +81,9 @@ def get_model(tx: Transaction, model_id: str) -> StoredModel:
     return describe(row)
 
 
-def active_model_id(tx: Transaction) -> str:
-    model_id: str = tx.execute(select(active_model.c.model_id)).scalar_one()
+def active_model_id(tx: Transaction, *, lock: bool = False) -> str:
+    query = select(active_model.c.model_id)
+    model_id: str = tx.execute(query.with_for_update() if lock else query).scalar_one()
     return model_id
 
 
@@ -99,15 +112,22 @@ def store_model(tx: Transaction, actor: log.Actor, candidate: Candidate, model_i
     return model_id
 
 
-def activate(tx: Transaction, actor: log.Actor, model_id: str) -> StoredModel:
-    """Every replica serves it from its next request on, open sessions included."""
+def activate(tx: Transaction, actor: log.Actor, model_id: str, reason: str | None = None) -> StoredModel:
+    """Every replica serves it from its next request on, open sessions included.
+
+    Activating a model that its refresh refused is recorded as an override.
+    """
     model = get_model(tx, model_id)
     if model.error is not None:
         raise Conflict(f"the model {model_id!r} cannot be activated: {model.error}")
-    before = tx.scalar(select(active_model.c.model_id).with_for_update())
+    before = active_model_id(tx, lock=True)
     tx.execute(active_model.update().values(model_id=model_id, activated_at=tx.now))
     check_again(tx)
-    log.record(tx, actor, "model.activated", subject=model_id, detail={"before": before})
+    if model.safety_check and model.safety_check.outcome == "refused":
+        detail = {"reason": reason, "refused_because": model.safety_check.reason}
+        log.record(tx, actor, "model.check_overridden", subject=model_id, detail=detail)
+    given = {"reason": reason} if reason else {}
+    log.record(tx, actor, "model.activated", subject=model_id, detail={"before": before} | given)
     return get_model(tx, model_id)
 
 

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter
 from fastapi import Body as RequestBody
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, StringConstraints
 
 from app.access.guards import Admin, Viewer
 from app.forecasts.schemas import ModelRef
@@ -10,14 +10,18 @@ from app.http.fields import Body, Name
 from app.http.paging import Page, Paging
 from app.jobs import queue
 from app.jobs.queue import Job
-from app.models import registry
+from app.models import registry, schedule
 from app.models.families import check_family
 from app.models.registry import StoredModel
+from app.models.schedule import Schedule, StoredSchedule
 from app.models.tables import models
 from app.services import AppServices
 from inference.families import DEFAULT_FAMILY
 
 router = APIRouter(tags=["models"])
+_Reason = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500, pattern=r"^[^\x00]*$")
+]
 
 
 class Refresh(Body):
@@ -25,6 +29,13 @@ class Refresh(Body):
     activate: StrictBool = True
     seed: Annotated[int, Field(ge=0, lt=2**31, strict=True)] = 0
     paper_settings: StrictBool = False
+    override: _Reason | None = Field(
+        default=None, description="Why to activate it even if it is clearly worse."
+    )
+
+
+class Activation(Body):
+    reason: _Reason | None = Field(default=None, description="For the audit log.")
 
 
 @router.get("/v1/model")
@@ -58,7 +69,22 @@ def read_model(id: str, _: Admin, services: AppServices) -> StoredModel:
 
 
 @router.post("/v1/admin/models/{id}/activate")
-def activate_model(id: str, caller: Admin, services: AppServices) -> StoredModel:
-    """Activating an older model is the rollback."""
+def activate_model(
+    id: str, caller: Admin, services: AppServices, body: Annotated[Activation | None, RequestBody()] = None
+) -> StoredModel:
+    """Activating an older model is the rollback, and activating a refused one is the override."""
     with services.db.write() as tx:
-        return registry.activate(tx, caller.actor, id)
+        return registry.activate(tx, caller.actor, id, body.reason if body else None)
+
+
+@router.get("/v1/admin/refresh-schedule")
+def read_schedule(_: Admin, services: AppServices) -> StoredSchedule:
+    with services.db.read() as tx:
+        return schedule.get_schedule(tx)
+
+
+@router.put("/v1/admin/refresh-schedule")
+def set_schedule(body: Schedule, caller: Admin, services: AppServices) -> StoredSchedule:
+    """A nightly refresh is checked against the active model like any other."""
+    with services.db.write() as tx:
+        return schedule.set_schedule(tx, caller.actor, body)

@@ -38,3 +38,12 @@ active_model = Table(
     Column("activated_at", BigInteger, nullable=False),
     CheckConstraint("slot = 1", name="one_row"),
 )
+
+refresh_schedule = Table(
+    "refresh_schedule",
+    metadata,
+    Column("slot", Integer, primary_key=True, autoincrement=False),
+    Column("settings", JSON, nullable=False),
+    Column("next_at", BigInteger),  # null while it is off
+    CheckConstraint("slot = 1", name="one_row"),
+)

@@ -33,6 +33,19 @@ class Elpd:
     def unreliable_sessions(self) -> int:
         return int((self.pareto_k > PARETO_K_LIMIT).sum())
 
+    @property
+    def psis_sessions(self) -> int:
+        return int((~np.isnan(self.pareto_k)).sum())
+
+    @property
+    def largest_k(self) -> float | Unavailable:
+        finite = self.pareto_k[np.isfinite(self.pareto_k)]
+        return float(finite.max()) if len(finite) else Unavailable("no session has a Pareto k")
+
+    def minus(self, other: "Elpd") -> "Elpd":
+        """Session by session, which gives the difference a far smaller error than either total has."""
+        return Elpd(self.pointwise - other.pointwise, np.fmax(self.pareto_k, other.pareto_k))
+
 
 def session_elpd(log_likelihoods: NDArray[np.float64], in_fit: NDArray[np.bool_]) -> Elpd | Unavailable:
     """`log_likelihoods` is [draws, sessions]. A session in the fit is left out by PSIS-LOO.

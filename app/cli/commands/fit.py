@@ -7,6 +7,7 @@ from app.errors import InvalidInput
 from app.models import registry
 from app.models.families import check_family
 from app.models.registry import StoredModel
+from app.sessions.history import load_cohort
 from inference.families import DEFAULT_FAMILY, FAMILIES
 
 cli = typer.Typer()
@@ -30,7 +31,7 @@ def fit(
             progress(0)
             from app.models.fitting import fit_candidate
 
-            candidate = fit_candidate(db, family, seed, paper_settings, progress)
+            candidate = fit_candidate(db, load_cohort(db), family, seed, paper_settings, progress)
         with db.write() as tx:
             model = registry.get_model(tx, registry.store_model(tx, operator(), candidate))
             if activate and model.error is None:

@@ -1,6 +1,8 @@
-"""Figures with one panel for each evaluated model."""
+"""Figures of how well models fit and forecast."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,77 +29,110 @@ from inference.evaluation.scores import BASELINES
 Evaluations = Mapping[str, Evaluation]
 
 
-def qq_figure(evaluations: Evaluations) -> Figure:
-    figure, axes = panels(list(evaluations))
-    for panel, (name, evaluation) in zip(axes, evaluations.items(), strict=True):
-        check = evaluation.rescaling
-        if isinstance(check, Unavailable):
-            say_unavailable(panel)
-            continue
-        expected = -np.log1p(-(np.arange(len(check.gaps)) + 0.5) / len(check.gaps))
-        panel.plot([0, expected[-1]], [0, expected[-1]], color=GUIDE, linestyle="--", linewidth=1)
-        panel.plot(expected, check.gaps, ".", color=MODEL, markersize=4, rasterized=True)
-        panel.title.set_text(f"{name}\nKS {check.distance:.3f}, {'passes' if check.passed else 'rejected'}")
-    label(figure, "Quantile of the exponential distribution", "Rescaled gap")
-    return figure
+class _View(NamedTuple):
+    """`draw` may answer with a line for the panel's title."""
+
+    title: str
+    draw: Callable[[Axes, Evaluation], str | None]
+    x: str
+    y: str
 
 
-def residual_figure(evaluations: Evaluations) -> Figure:
-    figure, axes = panels(list(evaluations))
-    for panel, evaluation in zip(axes, evaluations.values(), strict=True):
-        panel.axhline(0, color=GUIDE, linestyle="--", linewidth=1)
-        panel.plot(evaluation.counts, evaluation.residuals, ".", color=MODEL, alpha=0.6, rasterized=True)
-    label(figure, "Onsets in the session", "Observed minus expected")
-    return figure
+def _draw_qq(panel: Axes, evaluation: Evaluation) -> str | None:
+    check = evaluation.rescaling
+    if isinstance(check, Unavailable):
+        say_unavailable(panel)
+        return None
+    expected = -np.log1p(-(np.arange(len(check.gaps)) + 0.5) / len(check.gaps))
+    panel.plot([0, expected[-1]], [0, expected[-1]], color=GUIDE, linestyle="--", linewidth=1)
+    panel.plot(expected, check.gaps, ".", color=MODEL, markersize=4, rasterized=True)
+    return f"KS {check.distance:.3f}, {'passes' if check.passed else 'rejected'}"
 
 
-def count_figure(evaluations: Evaluations) -> Figure:
-    figure, axes = panels(list(evaluations))
-    for panel, (name, evaluation) in zip(axes, evaluations.items(), strict=True):
-        top = max(evaluation.counts.max(), np.quantile(evaluation.simulated_counts, 0.99), 4)
-        edges = np.append(0, 2 ** np.arange(int(np.log2(top)) + 2))
-        places = np.arange(len(edges)) - 0.5
-        observed, simulated = (
-            np.histogram(np.minimum(counts, top), edges)[0] / counts.size
-            for counts in (evaluation.counts, evaluation.simulated_counts)
-        )
-        panel.stairs(observed, places, fill=True, color=DATA, alpha=0.45, label="Observed")
-        panel.stairs(simulated, places, color=MODEL, linewidth=1.8, label="Simulated")
-        step = 1 + len(edges) // 13
-        panel.set_xticks(places[:-1:step], [str(edge) for edge in edges[:-1:step]], fontsize=7)
-        panel.title.set_text(f"{name}\nWasserstein {evaluation.wasserstein.mean:.2f}")
-    label(figure, "Onsets in a session (each band is twice as wide as the last)", "Share of sessions")
-    legend(figure)
-    return figure
+def _draw_residuals(panel: Axes, evaluation: Evaluation) -> None:
+    panel.axhline(0, color=GUIDE, linestyle="--", linewidth=1)
+    panel.plot(evaluation.counts, evaluation.residuals, ".", color=MODEL, alpha=0.6, rasterized=True)
 
 
-def elpd_figure(evaluations: Evaluations) -> Figure:
-    figure, axes = panels(list(evaluations))
-    for panel, evaluation in zip(axes, evaluations.values(), strict=True):
-        if isinstance(evaluation.elpd, Unavailable):
-            say_unavailable(panel)
-            continue
-        counts = evaluation.counts
-        per_onset = evaluation.elpd.pointwise / np.maximum(counts, 1)
-        for rows, colour, text in ((counts > 0, MODEL, "With onsets"), (counts == 0, SKY, "Without onsets")):
-            if rows.any():
-                panel.plot(counts[rows], per_onset[rows], ".", color=colour, alpha=0.6, label=text)
-        panel.set_xscale("symlog", linthresh=1, linscale=0.3)
-        panel.set_xlim(-0.3, max(10, counts.max() * 1.5))
-        panel.xaxis.set_major_formatter(ScalarFormatter())
-    label(figure, "Onsets in the session", "ELPD for each onset")
-    legend(figure)
-    return figure
+def _draw_counts(panel: Axes, evaluation: Evaluation) -> str:
+    top = max(evaluation.counts.max(), np.quantile(evaluation.simulated_counts, 0.99), 4)
+    edges = np.append(0, 2 ** np.arange(int(np.log2(top)) + 2))
+    places = np.arange(len(edges)) - 0.5
+    observed, simulated = (
+        np.histogram(np.minimum(counts, top), edges)[0] / counts.size
+        for counts in (evaluation.counts, evaluation.simulated_counts)
+    )
+    panel.stairs(observed, places, fill=True, color=DATA, alpha=0.45, label="Observed")
+    panel.stairs(simulated, places, color=MODEL, linewidth=1.8, label="Simulated")
+    step = 1 + len(edges) // 10
+    panel.set_xticks(places[:-1:step], [str(edge) for edge in edges[:-1:step]])
+    return f"Wasserstein {evaluation.wasserstein.mean:.2f}"
 
 
-def pareto_figure(evaluation: Evaluation) -> Figure:
-    figure, (panel,) = panels([""])
+def _draw_elpd(panel: Axes, evaluation: Evaluation) -> None:
     if isinstance(evaluation.elpd, Unavailable):
         say_unavailable(panel)
-        return figure
-    panel.plot(evaluation.counts, evaluation.elpd.pareto_k, ".", color=MODEL, alpha=0.6)
-    panel.axhline(PARETO_K_LIMIT, color=DATA, linestyle="--", linewidth=1, label="Unreliable above this")
-    label(figure, "Onsets in the session", "Pareto k")
+        return
+    counts = evaluation.counts
+    per_onset = evaluation.elpd.pointwise / np.maximum(counts, 1)
+    for rows, colour, text in (
+        (counts > 0, MODEL, "A session"),
+        (counts == 0, SKY, "A session without onsets"),
+    ):
+        if rows.any():
+            panel.plot(
+                counts[rows], per_onset[rows], ".", color=colour, alpha=0.6, label=text, rasterized=True
+            )
+    panel.set_xscale("symlog", linthresh=1, linscale=0.3)
+    panel.set_xlim(-0.3, max(10, counts.max() * 1.5))
+    panel.xaxis.set_major_formatter(ScalarFormatter())
+
+
+def _draw_pareto(panel: Axes, evaluation: Evaluation) -> None:
+    if isinstance(evaluation.elpd, Unavailable) or isinstance(evaluation.elpd.largest_k, Unavailable):
+        say_unavailable(panel)
+        return
+    panel.plot(evaluation.counts, evaluation.elpd.pareto_k, ".", color=MODEL, alpha=0.6, rasterized=True)
+    panel.axhline(PARETO_K_LIMIT, color=DATA, linestyle="--", linewidth=1, label="Limit of reliable Pareto k")
+
+
+_PER_SESSION = "Onsets in the session"
+_QQ = _View("Time-rescaled QQ plot", _draw_qq, "Exponential quantile", "Rescaled gap")
+_RESIDUALS = _View("Raw residuals", _draw_residuals, _PER_SESSION, "Observed minus expected")
+_COUNTS = _View(
+    "Count distribution", _draw_counts, "Onsets in a session, in doubling bands", "Share of sessions"
+)
+_ELPD = _View("ELPD for each onset", _draw_elpd, _PER_SESSION, "ELPD for each onset")
+_PARETO = _View("Reliability of PSIS-LOO", _draw_pareto, _PER_SESSION, "Pareto k")
+
+
+def _draw(view: _View, panel: Axes, evaluation: Evaluation) -> None:
+    if line := view.draw(panel, evaluation):
+        panel.title.set_text(f"{panel.get_title()}\n{line}")
+
+
+def _for_each_model(view: _View, evaluations: Evaluations) -> Figure:
+    figure, axes = panels(list(evaluations))
+    for panel, evaluation in zip(axes, evaluations.values(), strict=True):
+        _draw(view, panel, evaluation)
+    label(figure, view.x, view.y)
+    legend(figure)
+    return figure
+
+
+qq_figure = partial(_for_each_model, _QQ)
+residual_figure = partial(_for_each_model, _RESIDUALS)
+count_figure = partial(_for_each_model, _COUNTS)
+elpd_figure = partial(_for_each_model, _ELPD)
+
+
+def fit_figure(evaluation: Evaluation) -> Figure:
+    """Every view of one model."""
+    views = (_COUNTS, _QQ, _RESIDUALS, _ELPD, _PARETO)
+    figure, axes = panels([view.title for view in views], columns=3, height=2.9)
+    for panel, view in zip(axes, views, strict=True):
+        _draw(view, panel, evaluation)
+        panel.set(xlabel=view.x, ylabel=view.y)
     legend(figure)
     return figure
 

@@ -1,4 +1,4 @@
-"""Figures of the posterior draws."""
+"""Figures and errors of the posterior draws."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,6 +17,18 @@ from inference.posterior import Posterior
 
 _FEWEST_DRAWS = 50
 _LAGS = 30
+
+
+def monte_carlo_errors(posterior: Posterior) -> dict[str, tuple[float, float]]:
+    """The standard errors of each scalar parameter's mean and sd, from having only so many draws."""
+    scalars = _varying({name: values for name, values in posterior.draws.items() if values.ndim == 1})
+    errors = {}
+    for name, values in scalars.items():
+        chains = values.reshape(posterior.chains, -1)
+        # ArviZ's own method="sd" fails with Numba and NumPy 2.4. This is the same delta method.
+        of_mean, of_variance = (az.mcse(x, method="mean").item() for x in (chains, (chains - chains.mean()) ** 2))
+        errors[name] = (of_mean, of_variance / (2 * float(chains.std())))
+    return errors
 
 
 def trace_figure(posterior: Posterior) -> Figure | Unavailable:

@@ -1,0 +1,84 @@
+"""Tests a refresh against the active model before it may serve. This imports JAX."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+from app.db import Database
+from app.models import registry
+from app.models.registry import SafetyCheck
+from app.validation.subject import exposure_of
+from inference.cohort import Cohort
+from inference.evaluation.comparison import Comparison, compare_forecasts
+from inference.evaluation.holdout import Split, split_later
+from inference.evaluation.results import Unavailable
+from inference.evaluation.trial_fits import fit_splits
+from inference.online.build import build_engine
+from inference.online.engine import Engine
+
+_FEWEST_SESSIONS = 5
+_FEWEST_ONSETS = 10
+
+
+class Trial:
+    """The candidate's family, fitted without the later sessions so that they can judge it."""
+
+    def __init__(self, cohort: Cohort, family: str, seed: int, progress: Callable[[float], None]) -> None:
+        self._cohort, self._family, self._seed, self._progress = cohort, family, seed, progress
+
+    def check_against(self, db: Database, active_id: str) -> SafetyCheck:
+        if isinstance(self._fitted, Unavailable):
+            return _skipped(active_id, self._fitted)
+        split, candidate = self._fitted
+        with db.read() as tx:
+            active = registry.get_model(tx, active_id)
+            posterior, seen = registry.load_posterior(tx, active_id), exposure_of(tx, active).seen
+        held_out = {session.session_id for session in split.held_out}
+        rival = active_id
+        result = compare_forecasts(candidate, build_engine(posterior), self._cohort, held_out)
+        if isinstance(result, Comparison) and result.clearly_worse and seen & held_out:
+            # The active model has seen the answers. Without this, one that learns patients would never lose.
+            its_own = Split([s for s in split.training if s.session_id in seen], split.held_out)
+            fairly = self._engine(active.family, its_own, None)
+            if not isinstance(fairly, Unavailable):
+                rival = f"{active_id} refitted without them"
+                result = compare_forecasts(candidate, fairly, self._cohort, held_out)
+        if isinstance(result, Unavailable):
+            return _skipped(active_id, result)
+        verdict = "clearly worse" if result.clearly_worse else "not clearly worse"
+        return SafetyCheck(
+            outcome="refused" if result.clearly_worse else "passed",
+            reason=(
+                f"on {len(held_out)} later sessions held out from its fit, {self._family} was {verdict} than "
+                f"{rival} (log loss {result.candidate_loss:.3f} against {result.incumbent_loss:.3f}, "
+                f"a difference of {result.low:+z.3f} to {result.high:+z.3f})"
+            ),
+            against=active_id,
+            sessions=len(held_out),
+            candidate_loss=result.candidate_loss,
+            active_loss=result.incumbent_loss,
+        )
+
+    @cached_property
+    def _fitted(self) -> tuple[Split, Engine] | Unavailable:
+        split = split_later(self._cohort)
+        if isinstance(split, Unavailable):
+            return split
+        onsets = sum(len(session.onsets) for session in split.held_out)
+        if len(split.held_out) < _FEWEST_SESSIONS or onsets < _FEWEST_ONSETS:
+            return Unavailable(
+                f"it needs {_FEWEST_SESSIONS} later sessions with {_FEWEST_ONSETS} onsets between them, "
+                f"and has {len(split.held_out)} with {onsets}"
+            )
+        engine = self._engine(self._family, split, self._progress)
+        return engine if isinstance(engine, Unavailable) else (split, engine)
+
+    def _engine(
+        self, family: str, split: Split, progress: Callable[[float], None] | None
+    ) -> Engine | Unavailable:
+        fits = fit_splits(family, [split], seed=self._seed, progress=progress)
+        return fits if isinstance(fits, Unavailable) else build_engine(fits.folds[0].posterior)
+
+
+def _skipped(active_id: str, why: Unavailable) -> SafetyCheck:
+    reason = f"there is too little data to compare it with {active_id}: {why.reason}"
+    return SafetyCheck(outcome="skipped", reason=reason, against=active_id)

@@ -1,0 +1,1 @@
+"""How well a model does on this unit's own sessions, and how often it would interrupt staff."""

@@ -1,0 +1,83 @@
+"""An assessment as JSON. A figure that is not available is null, with its reason in `not_available`."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from app.validation.assessment import Assessment
+from app.validation.subject import Subject
+from inference.evaluation.calibration import Agreement, Calibration
+from inference.evaluation.description import patient_totals
+from inference.evaluation.elpd import Elpd
+from inference.evaluation.goodness import RescalingCheck, gap_statistics
+from inference.evaluation.results import Estimate, Unavailable
+
+_PROPERTIES = {Agreement: ("off",), Calibration: ("passed",), RescalingCheck: ("passed",)}
+
+
+def assessment_document(subject: Subject, assessment: Assessment, **more: object) -> dict[str, Any]:
+    evaluation = assessment.evaluation
+    return _object(
+        {
+            "model": subject.ref.model_dump(),
+            "basis": assessment.basis,
+            "basis_note": assessment.basis_note,
+            "warnings": assessment.doubts,
+            "sessions": len(evaluation.sessions),
+            "onsets": int(evaluation.counts.sum()),
+            "wasserstein": evaluation.wasserstein,
+            "elpd_loo": _elpd(evaluation.elpd),
+            "horizons": evaluation.horizons,
+            "rescaling": evaluation.rescaling,
+            "residuals": {
+                "mean": float(evaluation.residuals.mean()),
+                "sd": float(evaluation.residuals.std()),
+            },
+            "branching_factor": assessment.branching,
+            "outliers": {
+                "observed": gap_statistics(session.onsets for session in evaluation.sessions),
+                "simulated": assessment.gaps,
+            },
+            "parameters": subject.model.parameters,
+            "patients": patient_totals(evaluation.sessions),
+            **more,
+        }
+    )
+
+
+def _elpd(elpd: Elpd | Unavailable) -> dict[str, object]:
+    if isinstance(elpd, Unavailable):
+        return {"estimate": elpd, "se": elpd}
+    return {
+        "estimate": elpd.estimate,
+        "se": elpd.se,
+        "psis_sessions": elpd.psis_sessions,
+        "unreliable_sessions": elpd.unreliable_sessions,
+        "pareto_k_max": elpd.largest_k,
+    }
+
+
+def _object(members: Mapping[str, object]) -> dict[str, Any]:
+    flat: dict[str, object] = {}
+    for name, value in members.items():
+        if isinstance(value, Estimate):
+            flat |= {name: value.value, f"{name}_interval": value.interval}
+        elif not isinstance(value, np.ndarray):
+            flat[name] = value
+    reasons = {name: value.reason for name, value in flat.items() if isinstance(value, Unavailable)}
+    return {name: _plain(value) for name, value in flat.items()} | (
+        {"not_available": reasons} if reasons else {}
+    )
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Unavailable):
+        return None
+    if is_dataclass(value):
+        names = (*(field.name for field in fields(value)), *_PROPERTIES.get(type(value), ()))
+        return _object({name: getattr(value, name) for name in names})
+    if isinstance(value, Mapping):
+        return _object(value)
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

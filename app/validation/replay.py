@@ -1,0 +1,114 @@
+"""Plays one past session through the policy function that the live service judges by."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from app.alerts.policy import Level, Policy, Rule
+from app.alerts.risk import Reader, Risk, forecast_reader, judge_risk
+from app.db import Transaction
+from app.sessions.tables import episodes, sessions
+from inference.cohort import ObservedSession
+from inference.online.engine import Engine, State
+from inference.onsets import MS_PER_MINUTE
+
+# When an observer's button went down and came up. All times here are milliseconds since the session's start.
+Hold = tuple[int, int]
+
+
+class Change(NamedTuple):
+    """`level` is None when the alert resolves."""
+
+    at: int
+    level: Level | None
+    cause: Rule | None
+
+
+class _Stretch(NamedTuple):
+    """From one thing that happened to the next. Within it, only time moves the forecast."""
+
+    start: int
+    end: int
+    read: Reader
+    in_episode: bool
+
+
+def to_ms(minutes: float) -> int:
+    return round(minutes * MS_PER_MINUTE)
+
+
+def load_holds(tx: Transaction) -> dict[str, list[Hold]]:
+    """The episodes that were posted as ongoing, by session id."""
+    columns = (sessions.c.id, sessions.c.started_at, sessions.c.ended_at, episodes.c.at, episodes.c.ended_at)
+    recorded_live = select(sessions.c.key).where(
+        sessions.c.import_id.is_(None), sessions.c.ended_at.is_not(None)
+    )
+    held = (episodes.c.as_posted.endswith(" True"), episodes.c.retracted_at.is_(None))
+    query = (
+        select(*columns).join_from(episodes, sessions).where(episodes.c.session_key.in_(recorded_live), *held)
+    )
+    holds = defaultdict(list)
+    for session_id, started_at, session_end, down, up in tx.execute(query):
+        holds[session_id].append((down - started_at, (session_end if up is None else up) - started_at))
+    return holds
+
+
+def replay_session(
+    engine: Engine,
+    opening: State,
+    session: ObservedSession,
+    policies: Sequence[Policy],
+    holds: Sequence[Hold] = (),
+    pace: Callable[[], None] | None = None,
+) -> list[list[Change]]:
+    """The changes of alert level under each policy. Policies share forecasts, so a sweep is cheap."""
+    risks = [Risk() for _ in policies]
+    changes: list[list[Change]] = [[] for _ in policies]
+    for stretch in _stretches(engine, opening, session, holds):
+        for number, policy in enumerate(policies):
+            risks[number] = _follow(risks[number], policy, stretch, changes[number], pace)
+    return changes
+
+
+def _stretches(
+    engine: Engine, state: State, session: ObservedSession, holds: Sequence[Hold]
+) -> Iterator[_Stretch]:
+    onsets = dict(zip(map(to_ms, session.onsets.tolist()), session.behaviors, strict=True))
+    presses: dict[int, int] = defaultdict(int)
+    for down, up in holds:
+        presses[down] += 1
+        presses[up] -= 1
+    duration = to_ms(session.duration)
+    moments = sorted(at for at in {*onsets, *presses} if at <= duration)
+    buttons_down = 0
+    # The service judges a session when it opens, before even an onset at 0.
+    yield _Stretch(0, moments[0] if moments else duration, forecast_reader(engine, state), False)
+    for at, following in zip(moments, [*moments[1:], duration], strict=False):
+        if at in onsets:
+            state = engine.observe(state, at / MS_PER_MINUTE, onsets[at])
+        buttons_down += presses.get(at, 0)
+        yield _Stretch(at, following, forecast_reader(engine, state), buttons_down > 0)
+
+
+def _follow(
+    risk: Risk, policy: Policy, stretch: _Stretch, changes: list[Change], pace: Callable[[], None] | None
+) -> Risk:
+    now = stretch.start
+    while now <= stretch.end:
+        if pace:
+            pace()
+        before = risk.level
+        risk, cause, next_at = judge_risk(risk, policy, stretch.read, now, stretch.in_episode)
+        if risk.level != before:
+            changes.append(Change(now, risk.level, cause))
+        if risk.level is None and next_at <= stretch.end and _stays_calm(policy, stretch):
+            break
+        now = next_at
+    return risk
+
+
+def _stays_calm(policy: Policy, stretch: _Stretch) -> bool:
+    """Risk moves one way between onsets, so calm now and at the end means calm throughout."""
+    return judge_risk(Risk(), policy, stretch.read, stretch.end).risk.level is None
