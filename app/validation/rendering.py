@@ -46,6 +46,7 @@ def render_report(findings: Findings, simulated: bool = False) -> str:
         totals=description.patient_totals(cohort),
         gaps_in=lambda observed: goodness.gap_statistics(session.onsets for session in observed),
         mcse=sampler.monte_carlo_errors(findings.subject.posterior),
+        traces=sampler.trace_figures(findings.subject.posterior),
         families=FAMILIES,
         baselines=scores.BASELINES,
         gap_statistics=goodness.GAP_STATISTICS,
@@ -64,7 +65,6 @@ def _own_drawings(findings: Findings) -> _Drawings:
             {f"{h.horizon_min:g} min": h.calibration for h in evaluation.horizons}, columns=3
         ),
         "fit": checks.fit_figure(evaluation),
-        "trace": sampler.trace_figure(posterior),
         "prior": sampler.prior_figure(posterior),
         "branching": (
             branching

@@ -12,14 +12,21 @@ from inference.cohort import ObservedSession
 from inference.evaluation.replay import opening_states
 from inference.online.build import build_engine
 from inference.posterior import published_posterior
-from tests.support.cohorts import TRUTH, bursty_cohort, bursty_onsets, observed, single_draw
+from tests.inference.cohorts import example
+from tests.support.cohorts import TRUTH, bursty_cohort, observed, single_draw
 from tests.support.ward import ok, refusal
 from tests.validation.history import store_cohort
 
 ELEVATED, HIGH = DEFAULT_POLICY.rules
 COUNTING = Policy(
-    rules=(ELEVATED, Rule(level="high", measure="count", horizon_min=10, raise_at=4, clear_at=2)), clear_after_s=20
+    rules=(ELEVATED, Rule(level="high", measure="count", horizon_min=10, raise_at=4, clear_at=2)),
+    clear_after_s=20,
 )
+SESSIONS = [
+    [0, 20, 31, 38, 55, 61, 70, 410, 415, 421, 440, 452, 1490],
+    [],
+    [100, 104, 109, 115, 130, 900, 903, 907, 912, 918, 1500],
+]
 PREVIEW, SUGGESTIONS = "/v1/wards/main/policy/preview", "/v1/wards/main/policy/suggestions"
 
 
@@ -30,7 +37,9 @@ def live_changes(ward, started_at):
         alert = event["alert"]
         if event["type"] == "alert.raised" or event["reason"] in ("rose", "fell", "risk_fell"):
             at = to_ms(datetime.fromisoformat(event["at"])) - started_at[alert["session_id"]]
-            changes[alert["session_id"]].append((at, None if alert["state"] == "resolved" else alert["level"]))
+            changes[alert["session_id"]].append(
+                (at, None if alert["state"] == "resolved" else alert["level"])
+            )
     return changes
 
 
@@ -58,16 +67,19 @@ def play(ward, onsets_s, duration_s):
 
 @pytest.mark.parametrize(
     ("posterior", "policy"),
-    [(published_posterior(), DEFAULT_POLICY), (single_draw("exp", **TRUTH), COUNTING)],
-    ids=["default", "count"],
+    [
+        (published_posterior(), DEFAULT_POLICY),
+        (single_draw("exp", **TRUTH), COUNTING),
+        (example("personal", alpha=0.9), DEFAULT_POLICY),
+    ],
+    ids=["default", "count", "personal"],
 )
 def test_the_live_service_and_the_backtest_raise_the_same_alerts(ward, posterior, policy):
     ward.use_posterior(posterior)
     ward.set_policy(**policy.model_dump())
-    rng, started_at = np.random.default_rng(3), {}
-    for first in ([0], [], []):
-        onsets = np.unique(np.round(60 * np.array(first + bursty_onsets(rng, 40, 0.08, 0.75, 0.9))))
-        started_at |= play(ward, onsets.tolist(), 2400)
+    started_at = {}
+    for onsets_s in SESSIONS:
+        started_at |= play(ward, onsets_s, 1500)
 
     live = live_changes(ward, started_at)
     levels = [level for changes in live.values() for _, level in changes]
@@ -137,7 +149,10 @@ def test_a_preview_shows_the_change_and_saves_nothing(ward):
     preview = ok(clinician.post(PREVIEW, json={"policy": with_high(raise_at=0.7)}))
     assert (preview["sessions"], preview["hours"], preview["complete"]) == (24, 24, True)
     assert preview["proposed"]["high"]["raises"] > preview["current"]["high"]["raises"] > 0
-    assert sum(p["levels"]["high"]["raises"] for p in preview["by_patient"]) == preview["proposed"]["high"]["raises"]
+    assert (
+        sum(p["levels"]["high"]["raises"] for p in preview["by_patient"])
+        == preview["proposed"]["high"]["raises"]
+    )
     assert ok(clinician.get("/v1/wards/main/policy")) == DEFAULT_POLICY.model_dump(mode="json")
 
     ward.set_policy(**with_high(raise_at=0.7))
@@ -148,7 +163,10 @@ def test_a_patients_own_policy_outlasts_a_change_to_the_wards(ward):
     store_cohort(ward.db, bursty_cohort(6, patients=2))
     ok(ward.api.put("/v1/wards/main/patients/P0/policy", json={"rules": []}))
     by_patient = ok(ward.api.post(PREVIEW, json={"policy": with_high()}))["by_patient"]
-    assert {p["patient_id"]: p["levels"]["elevated"]["raises"] > 0 for p in by_patient} == {"P0": False, "P1": True}
+    assert {p["patient_id"]: p["levels"]["elevated"]["raises"] > 0 for p in by_patient} == {
+        "P0": False,
+        "P1": True,
+    }
     own = ok(ward.api.post(PREVIEW, json={"policy": with_high(), "patient_id": "P0"}))
     assert (own["sessions"], own["current"]["elevated"]["raises"]) == (3, 0)
     assert own["proposed"]["elevated"]["raises"] > 0

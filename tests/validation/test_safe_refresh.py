@@ -30,7 +30,11 @@ def active(ward):
 
 def overrides(ward):
     entries = ok(ward.api.get("/v1/admin/audit"))["items"]
-    return [(e["actor"], e["subject"], e["detail"]["reason"]) for e in entries if e["action"] == "model.check_overridden"]
+    return [
+        (e["actor"], e["subject"], e["detail"]["reason"])
+        for e in entries
+        if e["action"] == "model.check_overridden"
+    ]
 
 
 def test_a_worse_model_is_refused_until_an_admin_overrides_on_the_record(ward):

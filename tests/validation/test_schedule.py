@@ -39,7 +39,9 @@ def test_one_refresh_of_the_active_family_is_queued_each_night(ward):
 def test_it_follows_local_time_over_a_change_of_clocks(ward):
     ward.clock.now += 5 * DAY
     body = {"enabled": True, "time": "02:30", "timezone": "America/New_York"}
-    assert ok(ward.api.put(PATH, json=body))["next_at"] == "2026-03-08T07:30:00Z", "02:30 is skipped that night"
+    assert ok(ward.api.put(PATH, json=body))["next_at"] == "2026-03-08T07:30:00Z", (
+        "02:30 is skipped that night"
+    )
     assert len(jobs_after(ward, 18 * HOUR)) == 1
     assert ok(ward.api.get(PATH))["next_at"] == "2026-03-09T06:30:00Z"
 
