@@ -70,7 +70,7 @@ def play(ward, onsets_s, duration_s):
     [
         (published_posterior(), DEFAULT_POLICY),
         (single_draw("exp", **TRUTH), COUNTING),
-        (example("personal", alpha=0.9), DEFAULT_POLICY),
+        (example("personal", mu=0.01, alpha=0.8, beta1=0.4), DEFAULT_POLICY),
     ],
     ids=["default", "count", "personal"],
 )
