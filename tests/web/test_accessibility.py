@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.web.devices import SIZES
-from tests.web.tour import fill_ward, tour
+from tests.web.tour import fill_ward, tour, troubles
 
 pytestmark = pytest.mark.slow
 
@@ -40,19 +40,42 @@ def save_screenshot(page, name):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=not page.locator("dialog").count())
 
 
+def faults_along(screens, page, label):
+    """axe is slow, so it looks at one size for each colour scheme."""
+    page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text("utf-8"))
+    faults = []
+    for screen in screens:
+        for size, (width, height) in SIZES.items():
+            page.set_viewport_size({"width": width, "height": height})
+            page.evaluate("scrollTo(0, 0), new Promise(requestAnimationFrame)")
+            found = page.evaluate(LAYOUT)
+            save_screenshot(page, f"{label}-{size}-{screen}")
+            if size == ("phone" if label.endswith("dark") else "desktop"):
+                found += page.evaluate(SERIOUS)
+            faults += [f"{screen}, {size}: {fault}" for fault in found]
+    return faults
+
+
 @pytest.mark.parametrize(("state", "scheme"), [("empty", "light"), ("busy", "light"), ("busy", "dark")])
 def test_every_screen_is_accessible_at_every_size(ward, devices, state, scheme):
     if state == "busy":
         fill_ward(ward)
     page = devices.open("board", color_scheme=scheme)
-    page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text("utf-8"))
-    faults = []
-    for screen in tour(page, ward):
-        for size, (width, height) in SIZES.items():
-            page.set_viewport_size({"width": width, "height": height})
-            page.evaluate("new Promise(requestAnimationFrame)")
-            faults += [f"{screen}, {size}: {fault}" for fault in page.evaluate(LAYOUT)]
-            save_screenshot(page, f"{state}-{scheme}-{size}-{screen}")
-            if size == ("phone" if scheme == "dark" else "desktop"):
-                faults += [f"{screen}, {size}: {fault}" for fault in page.evaluate(SERIOUS)]
-    assert faults == []
+    assert faults_along(tour(page, ward), page, f"{state}-{scheme}") == []
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_screens_in_trouble_are_accessible_too(ward, devices, scheme):
+    page = devices.open("board", color_scheme=scheme)
+    assert faults_along(troubles(page, ward), page, f"trouble-{scheme}") == []
+
+
+def test_the_checks_find_a_bad_control(devices):
+    page = devices.open("patients")
+    page.evaluate("""() => {
+        const button = document.querySelector("#view").appendChild(document.createElement("button"));
+        Object.assign(button.style, { minHeight: "20px", alignSelf: "start" });
+    }""")
+    faults = " ".join(faults_along(["bad"], page, "bad"))
+    assert "under 48 px" in faults
+    assert "button-name" in faults

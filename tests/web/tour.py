@@ -3,9 +3,11 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from app.access.tables import accounts, logins
 from tests.inference.cohorts import example
-from tests.support.ward import ok
-from tests.web.devices import PASSWORD, all_sent, click, enter, pad, pick
+from tests.support.ward import Replica, ok
+from tests.web.devices import PASSWORD, all_sent, click, follow_open_session, pad, pick
+from tests.webhooks.receiver import Receiver
 
 _SHEET = "patient_id,session_id,duration_s,behavior,onset_s\nN1,a,600,SIB,5\nN1,a,600,kicking,70\n"
 
@@ -123,5 +125,55 @@ def _administration(page, visit, busy):
     visit("admin?page=erase", "Erase a patient")
     yield "erasure"
     visit("admin?page=audit", "token.created")
-    enter(page, action="session" if busy else "")
     yield "audit"
+
+
+def troubles(page, ward):
+    """Like `tour`, for what goes wrong."""
+    with Receiver() as receiver:
+        receiver.status = 500
+        hook = ok(ward.api.post("/v1/admin/webhooks", json={"ward": "main", "url": receiver.url}))
+        page.goto("/#/admin?page=webhooks")
+        click(page, "Send a test")
+        page.get_by_text("Recent deliveries").click()
+        expect(page.locator("td").nth(2)).to_contain_text("500")
+        yield "failing-webhook"
+        ok(ward.api.delete(f"/v1/admin/webhooks/{hook['id']}"))
+    ward.record_burst("a-very-long-patient-id-0123456789-0123456789")
+    page.goto("/#/record")
+    pick(page, "P01")
+    all_sent(page)
+    page.context.set_offline(True)
+    ward.start("P02")
+    follow_open_session(ward)
+    ward.end("P01")
+    page.wait_for_timeout(1000)
+    pad(page).click()
+    page.context.set_offline(False)
+    expect(page.locator(".queue")).to_have_text("1 refused")
+    expect(page.locator("main")).to_contain_text("This session was ended")
+    yield "refused"
+    click(page, "Review")
+    yield "review"
+    click(page, "Discard")
+    click(page, "Discard")
+    page.context.set_offline(True)
+    pad(page, "ED").click()
+    expect(page.locator(".queue")).to_contain_text("waiting")
+    yield "offline"
+    page.context.set_offline(False)
+    click(page, "Switch patient")
+    page.goto("/#/board")
+    expect(page.locator(".tile")).to_have_count(3)
+    ward.replica.stop()
+    expect(page.locator("#notices")).to_contain_text("Not live")
+    yield "not-live"
+    ward.replica = Replica(ward.settings, ward.clock, ward.replica.port)
+    with ward.db.write() as tx:
+        tx.execute(logins.delete())
+    expect(page.locator("#notices")).to_contain_text("logged out")
+    yield "logged-out"
+    with ward.db.write() as tx:
+        tx.execute(accounts.delete())
+    expect(page.locator("h1")).to_have_text("Set up Wardcast")
+    yield "setup"

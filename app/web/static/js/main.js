@@ -43,6 +43,7 @@ async function showScreen() {
   if (shown.name) view.focus({ preventScroll: true });
   shown = { name, title, scope };
   fill(view, root);
+  scrollTo(0, 0);
   const isStation = Object.hasOwn(SCREENS, name) && name !== "record";
   feed.follow(isStation ? currentWard().id : null);
   drawFrame();

@@ -53,4 +53,5 @@ export function number(value, digits = 3) {
 }
 
 export const plural = (count, one, many = `${one}s`) => `${count.toLocaleString()} ${count === 1 ? one : many}`;
-export const sentenceCase = (text) => text.charAt(0).toUpperCase() + text.slice(1).replaceAll("_", " ");
+export const byId = new Intl.Collator(undefined, { numeric: true }).compare;
+export const sentenceCase = (text) => text.charAt(0).toUpperCase() + text.slice(1);

@@ -3,9 +3,9 @@
 import { badge } from "./widgets.js";
 
 const STATES = {
-  high: { label: "High", rank: 4, words: "High risk: more onsets are very likely" },
+  high: { label: "High", rank: 4, words: "High risk of an onset" },
   unobserved: { label: "Not observed", rank: 3, words: "Nobody is observing, so the risk is unknown" },
-  elevated: { label: "Elevated", rank: 2, words: "Elevated risk: another onset is likely" },
+  elevated: { label: "Elevated", rank: 2, words: "Elevated risk of an onset" },
   episode: { label: "In episode", rank: 1, words: "An episode is in progress" },
   quiet: { label: "No alert", rank: 0, words: "No alert at present" },
   offline: { label: "Not live", rank: 0, words: "The present risk is unknown" },

@@ -26,7 +26,8 @@ export async function patientScreen(root, scope, { id = "", session: sessionId }
   await view.read(get);
   scope.on(feed, "change", () => view.drawPresent());
   scope.on(window, "resize", () => view.draw());
-  scope.every(1000, () => view.isBehind && view.read(poll).catch(ignoreApiError));
+  const gone = (error) => (error.status === 404 ? fill(root, empty("This session is no longer stored")) : ignoreApiError(error));
+  scope.every(1000, () => view.isBehind && view.read(poll).catch(gone));
 }
 
 class PatientView {
@@ -46,7 +47,7 @@ class PatientView {
   get isBehind() {
     const live = feed.forecast(this.session.id);
     const newOnset = live && live.onsets !== this.#data.forecast.onsets;
-    return !this.session.ended_at && (newOnset || this.#data.age() > REREAD_MS);
+    return this.#top.isConnected && !this.session.ended_at && (newOnset || this.#data.age() > REREAD_MS);
   }
 
   async read(ask = get) {

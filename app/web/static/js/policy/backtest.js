@@ -1,7 +1,7 @@
 // What a policy would have done on past sessions.
 
 import { h } from "../core/dom.js";
-import { NO_VALUE, SECOND, duration, number, percent, plural } from "../core/format.js";
+import { NO_VALUE, SECOND, duration, number, percent, plural, sentenceCase } from "../core/format.js";
 import { stateBadge, stateNamed } from "../core/risk.js";
 import { badge, button, card, notice, table } from "../core/widgets.js";
 
@@ -50,7 +50,7 @@ export function suggestionResult(answer, use) {
   return [
     suggested
       ? notice("good", "check", advice, button("Put into the form", () => use(policy)))
-      : notice("warning", "info", Object.values(not_available).join(" ")),
+      : notice("warning", "info", Object.values(not_available).map(sentenceCase).join(". ")),
     basis(answer),
     table(columns, sweep, "No thresholds were tried"),
   ];

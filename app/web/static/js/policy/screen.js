@@ -22,6 +22,7 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
   function edited() {
     fill(status, badge("elevated", "Not saved"));
     fill(preview);
+    fill(suggestion);
   }
 
   async function replay(area, route, body, draw) {
@@ -29,7 +30,9 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
     fill(area, empty("Replaying past sessions…"));
     try {
       const question = { ...body, policy: editor.read(), patient_id: patient };
-      fill(area, draw(await request("POST", `${wardUrl}/${route}`, { body: question, timeout: REPLAY_TIMEOUT_MS })));
+      const answer = await request("POST", `${wardUrl}/${route}`, { body: question, timeout: REPLAY_TIMEOUT_MS });
+      const editedMeanwhile = JSON.stringify(editor.read()) !== JSON.stringify(question.policy);
+      fill(area, !editedMeanwhile && draw(answer));
     } catch (error) {
       fill(area, empty("Not available", error.message));
       if (error.status === undefined) throw error;
@@ -69,7 +72,7 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
   );
   const budgetForm = form(
     ({ hours }) => replay(suggestion, "suggestions", { budget_per_hour: 1 / hours }, (answer) => suggestionResult(answer, useSuggestion)),
-    h("div.inline", field("One sounding alert per patient every (hours)", "hours", { type: "number", min: 0.1, step: "any", value: 2, required: true }), submit("Suggest", null)),
+    h("div.inline.narrow", field("Hours between a patient's sounding alerts", "hours", { type: "number", min: 0.1, step: "any", value: 2, required: true }), submit("Suggest", null)),
   );
   editor.show(saved);
   const wardName = account.wards.find(({ id }) => id === ward)?.name ?? ward;

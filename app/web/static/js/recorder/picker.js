@@ -3,6 +3,7 @@
 import { currentWard } from "../core/account.js";
 import { allItems, ignoreApiError, path, poll } from "../core/api.js";
 import { fill, h, patch } from "../core/dom.js";
+import { byId } from "../core/format.js";
 import { VERBATIM, field, form, submit } from "../core/forms.js";
 import { recall, remember } from "../core/saved.js";
 import { badge, button, card, empty, heading } from "../core/widgets.js";
@@ -11,6 +12,7 @@ import { outbox } from "./outbox.js";
 import { setRecording } from "./sessions.js";
 
 const REFRESH_MS = 5000;
+const MOST_SHOWN = 48;
 const PATIENT_ID = { ...VERBATIM, required: true, maxlength: 128, pattern: "[^\\p{Cc}]*[^\\p{Cc}\\s][^\\p{Cc}]*" };
 
 export function pickerScreen(root, scope, onPicked) {
@@ -30,7 +32,8 @@ export function pickerScreen(root, scope, onPicked) {
 
   function draw() {
     const typed = entry.elements.patient.value.trim().toLowerCase();
-    const matching = patients.filter((patient) => patient.toLowerCase().includes(typed));
+    // The latest patients, in an order that does not change under a finger.
+    const matching = patients.filter((patient) => patient.toLowerCase().includes(typed)).slice(0, MOST_SHOWN).sort(byId);
     const option = (patient) => {
       const action = openSession(patient) ? badge("accent", "Join session") : h("span.muted", "Start session");
       return button([h("strong", patient), action], () => pick(patient), { "data-key": patient });

@@ -22,13 +22,14 @@ export function header(current) {
 }
 
 function openAccount() {
-  dialog(`${account.me.name} (${account.me.role})`, (close) => {
+  dialog(`Logged in as ${account.me.name}`, (close) => {
     const ward = choice("Ward", "ward", account.wards.map(({ id, name }) => [id, name]), currentWard()?.id);
     ward.onchange = ({ target }) => chooseWard(target.value);
     const themes = [["device", "As the device"], ["light", "Light"], ["dark", "Dark"]];
     const theme = choice("Appearance", "theme", themes, chosenTheme());
     theme.onchange = ({ target }) => applyTheme(target.value);
     return [
+      h("p.muted", `Role: ${account.me.role}`),
       ward,
       theme,
       waitingCount() > 0 && h("p", "Entries are waiting. If you log out, they are sent after the next login on this device."),

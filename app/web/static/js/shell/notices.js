@@ -18,7 +18,7 @@ import { loginDialog } from "./login.js";
 export function notices(screen) {
   const loggedIn = account.me && !account.expired;
   const all = {
-    expired: account.expired && (screen === "record" ? recorderLoggedOut() : stationLoggedOut()),
+    expired: account.expired && screen !== "setup" && (screen === "record" ? recorderLoggedOut() : stationLoggedOut()),
     lost: feed.lost && connectionLost(),
     sounding: screen !== "board" && feed.live && sounding(),
     refused: (loggedIn || screen === "record") && refusalNotice(),

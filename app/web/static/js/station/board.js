@@ -5,7 +5,7 @@ import { ignoreApiError, path, poll } from "../core/api.js";
 import { now, stopwatch } from "../core/clock.js";
 import { keepAwake } from "../core/device.js";
 import { h, patch } from "../core/dom.js";
-import { NO_VALUE, hourMinute, when } from "../core/format.js";
+import { NO_VALUE, byId, hourMinute, when } from "../core/format.js";
 import { alertState, countRange, horizonOf, riskState } from "../core/risk.js";
 import { badge, button, empty, link, notice, stat } from "../core/widgets.js";
 import { soundButton } from "./alarm.js";
@@ -73,8 +73,7 @@ function patientOf(session) {
 }
 
 function byRisk(a, b) {
-  const byName = () => a.session.patient_id.localeCompare(b.session.patient_id, undefined, { numeric: true });
-  return b.state.rank - a.state.rank || b.risk - a.risk || byName();
+  return b.state.rank - a.state.rank || b.risk - a.risk || byId(a.session.patient_id, b.session.patient_id);
 }
 
 function liveBadge() {
