@@ -5,6 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.web.devices import SIZES
 from tests.web.tour import fill_ward, tour, troubles
@@ -41,33 +42,35 @@ def save_screenshot(page, name):
 
 
 def faults_along(screens, page, label):
-    """axe is slow, so it looks at one size for each colour scheme."""
+    """Upright sizes are dark and the others light. axe is slow, so it looks at one size of each."""
     page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text("utf-8"))
     faults = []
     for screen in screens:
         for size, (width, height) in SIZES.items():
+            scheme = "dark" if height > width else "light"
             page.set_viewport_size({"width": width, "height": height})
+            page.emulate_media(color_scheme=scheme)
             page.evaluate("scrollTo(0, 0), new Promise(requestAnimationFrame)")
+            expect(page.locator("html")).to_have_attribute("data-theme", scheme)
             found = page.evaluate(LAYOUT)
             save_screenshot(page, f"{label}-{size}-{screen}")
-            if size == ("phone" if label.endswith("dark") else "desktop"):
+            if size in ("desktop", "phone"):
                 found += page.evaluate(SERIOUS)
             faults += [f"{screen}, {size}: {fault}" for fault in found]
     return faults
 
 
-@pytest.mark.parametrize(("state", "scheme"), [("empty", "light"), ("busy", "light"), ("busy", "dark")])
-def test_every_screen_is_accessible_at_every_size(ward, devices, state, scheme):
+@pytest.mark.parametrize("state", ["empty", "busy"])
+def test_every_screen_is_accessible_at_every_size(ward, devices, state):
     if state == "busy":
         fill_ward(ward)
-    page = devices.open("board", color_scheme=scheme)
-    assert faults_along(tour(page, ward), page, f"{state}-{scheme}") == []
+    page = devices.open("board")
+    assert faults_along(tour(page, ward), page, state) == []
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_screens_in_trouble_are_accessible_too(ward, devices, scheme):
-    page = devices.open("board", color_scheme=scheme)
-    assert faults_along(troubles(page, ward), page, f"trouble-{scheme}") == []
+def test_screens_in_trouble_are_accessible_too(ward, devices):
+    page = devices.open("board")
+    assert faults_along(troubles(page, ward), page, "trouble") == []
 
 
 def test_the_checks_find_a_bad_control(devices):

@@ -8,6 +8,7 @@ from app.clock import MINUTE, SECOND, system_clock, to_ms
 from tests.support.ward import ok
 from tests.web.devices import (
     LAN_HOST,
+    SIZES,
     all_sent,
     click,
     enter,
@@ -129,6 +130,28 @@ def test_a_press_after_the_session_was_ended_elsewhere_starts_a_new_one(ward, de
     all_sent(tablet)
     follow_open_session(ward)
     assert [one["behavior"] for one in episodes(ward)] == ["ATO"]
+
+
+def test_the_buttons_stay_in_place_as_the_risk_and_the_queue_change(ward, devices):
+    tablet = devices.recorder()
+
+    def places():
+        found = {}
+        for size, (width, height) in SIZES.items():
+            tablet.set_viewport_size({"width": width, "height": height})
+            tablet.evaluate("scrollTo(0, 0)")
+            found[size] = pad(tablet, "ATO").bounding_box()
+        return found
+
+    expect(tablet.locator(".risk")).to_contain_text("No alert")
+    at_first = places()
+    ward.record_burst()
+    expect(tablet.locator(".risk")).to_contain_text("High risk")
+    assert places() == at_first
+    tablet.context.set_offline(True)
+    pad(tablet).click()
+    expect(tablet.locator(".risk")).to_contain_text("unknown")
+    assert places() == at_first
 
 
 def test_heartbeats_keep_the_session_observed(ward, devices):

@@ -4,7 +4,7 @@ import { account, currentWard } from "../core/account.js";
 import { allItems, get, path, request } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { VERBATIM, ask, field, form, submit } from "../core/forms.js";
-import { badge, button, card, empty, heading, link, table, toast } from "../core/widgets.js";
+import { badge, button, card, empty, heading, link, notice, table, toast } from "../core/widgets.js";
 import { previewCard, suggestionResult } from "./backtest.js";
 import { policyEditor } from "./editor.js";
 
@@ -34,7 +34,7 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
       const editedMeanwhile = JSON.stringify(editor.read()) !== JSON.stringify(question.policy);
       fill(area, !editedMeanwhile && draw(answer));
     } catch (error) {
-      fill(area, empty("Not available", error.message));
+      fill(area, notice("warning", "info", error.message));
       if (error.status === undefined) throw error;
     }
     area.scrollIntoView({ block: "nearest" });
