@@ -133,6 +133,7 @@ def test_a_press_after_the_session_was_ended_elsewhere_starts_a_new_one(ward, de
 
 
 def test_the_buttons_stay_in_place_as_the_risk_and_the_queue_change(ward, devices):
+    ward.start()
     tablet = devices.recorder()
 
     def places():

@@ -28,10 +28,14 @@ function wantedScreen() {
   const name = Object.hasOwn(SCREENS, address) ? address : home;
   // An ended login hides every patient, but must not take the buttons from under an observer's fingers.
   const keepsRecording = name === "record" && recording();
-  if (!account.me || (account.expired && !keepsRecording)) return { name: "login", title: "Log in", show: loginScreen };
+  if (!account.me || (account.expired && !keepsRecording))
+    return { name: "login", title: "Log in", show: loginScreen };
   const screen = { ...SCREENS[name], name, query: Object.fromEntries(new URLSearchParams(query)) };
   if (may(screen.role)) return screen;
-  return { ...screen, show: (root) => fill(root, h("h1", screen.title), empty(`This screen needs the role ${screen.role}`)) };
+  return {
+    ...screen,
+    show: (root) => fill(root, h("h1", screen.title), empty(`This screen needs the role ${screen.role}`)),
+  };
 }
 
 async function showScreen() {
@@ -65,7 +69,8 @@ function drawFrame() {
 }
 
 function onLoginChange() {
-  const staysOnRecorder = shown.name === "record" && wantedScreen().name === "record" && recording() && may("observer");
+  const staysOnRecorder =
+    shown.name === "record" && wantedScreen().name === "record" && recording() && may("observer");
   if (staysOnRecorder) drawFrame();
   else showScreen();
 }

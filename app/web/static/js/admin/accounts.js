@@ -32,31 +32,61 @@ export async function usersPage(root) {
     ask(
       { title: `Edit ${user.name}`, confirm: "Save", action: send("PATCH", `${url}/${user.id}`) },
       accessFields(user),
-      field("New password", "password", { ...NEW_PASSWORD, required: false }, "Leave it empty to keep the present one."),
+      field(
+        "New password",
+        "password",
+        { ...NEW_PASSWORD, required: false },
+        "Leave it empty to keep the present one.",
+      ),
     );
-  const actions = (user) => [button("Edit", () => edit(user)), revokeButton(url, user, () => usersPage(root))];
-  fill(root, card(["Users", button("Add a user", add, { class: "primary" })], accountTable(await allItems(url), actions, "No users yet")));
+  const actions = (user) => [
+    button("Edit", () => edit(user)),
+    revokeButton(url, user, () => usersPage(root)),
+  ];
+  fill(
+    root,
+    card(
+      ["Users", button("Add a user", add, { class: "primary" })],
+      accountTable(await allItems(url), actions, "No users yet"),
+    ),
+  );
 }
 
 export async function devicesPage(root) {
   const url = "/v1/admin/tokens";
   async function create({ name }, data) {
     const { token } = await post(url, { name: name.trim(), ...access(data) });
-    showSecret("Device token", "It is shown only this once. On the device, choose “Use a device token” and enter it.", token);
+    showSecret(
+      "Device token",
+      "It is shown only this once. On the device, choose “Use a device token” and enter it.",
+      token,
+    );
     await devicesPage(root);
   }
   const add = () =>
     ask(
       { title: "Add a device", confirm: "Create token", action: create },
-      field("Name", "name", { required: true }, "Shown when the device acknowledges an alert, such as “Day room tablet”."),
+      field(
+        "Name",
+        "name",
+        { required: true },
+        "Shown when the device acknowledges an alert, such as “Day room tablet”.",
+      ),
       accessFields(),
     );
   fill(
     root,
     card(
       ["Device tokens", button("Add a device", add, { class: "primary" })],
-      h("p.muted", "For tablets, wall displays and other programs. A viewer's or observer's token is never logged out for being idle."),
-      accountTable(await allItems(url), (token) => revokeButton(url, token, () => devicesPage(root)), "No device tokens yet"),
+      h(
+        "p.muted",
+        "For tablets, wall displays and other programs. A viewer's or observer's token is never logged out for being idle.",
+      ),
+      accountTable(
+        await allItems(url),
+        (token) => revokeButton(url, token, () => devicesPage(root)),
+        "No device tokens yet",
+      ),
     ),
   );
 }
@@ -65,11 +95,16 @@ const access = (data) => ({ role: data.get("role"), wards: data.getAll("ward") }
 
 function accessFields({ role = "observer", wards = [currentWard().id] } = {}) {
   const boxes = account.wards.map(({ id, name }) => checkbox(name, "ward", wards.includes(id), id));
-  const [roleField, wardFields] = [choice("Role", "role", ROLES, role), h("fieldset", h("legend", "Wards"), boxes)];
+  const [roleField, wardFields] = [
+    choice("Role", "role", ROLES, role),
+    h("fieldset", h("legend", "Wards"), boxes),
+  ];
   // The API reads an empty list as the first ward, which nobody who unticks them all can mean.
   function check() {
     wardFields.hidden = wardFields.disabled = roleField.querySelector("select").value === "admin";
-    wardFields.querySelector("input").setCustomValidity(wardFields.querySelector(":checked") ? "" : "Choose at least one ward.");
+    wardFields
+      .querySelector("input")
+      .setCustomValidity(wardFields.querySelector(":checked") ? "" : "Choose at least one ward.");
   }
   check();
   return h("div.stack", { onchange: check }, roleField, wardFields);
@@ -89,6 +124,9 @@ function accountTable(accounts, actions, whenEmpty) {
 function revokeButton(url, { id, name }, reload) {
   const action = () => request("DELETE", `${url}/${id}`).then(reload);
   const confirm = () =>
-    ask({ title: `Revoke ${name}?`, confirm: "Revoke", tone: "danger", action }, h("p", "Every screen that is logged in with it stops at once."));
+    ask(
+      { title: `Revoke ${name}?`, confirm: "Revoke", tone: "danger", action },
+      h("p", "Every screen that is logged in with it stops at once."),
+    );
   return button("Revoke", confirm, { class: "danger" });
 }

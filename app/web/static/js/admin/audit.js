@@ -12,7 +12,8 @@ const COLUMNS = {
   Ward: (entry) => entry.ward ?? NO_VALUE,
   Patient: (entry) => entry.patient_id ?? NO_VALUE,
   Detail: ({ subject, detail }) =>
-    (subject || detail) && h("details", h("summary", "Show"), h("pre", JSON.stringify({ subject, ...detail }, null, 2))),
+    (subject || detail) &&
+    h("details", h("summary", "Show"), h("pre", JSON.stringify({ subject, ...detail }, null, 2))),
 };
 
 export async function auditPage(root) {
@@ -20,10 +21,26 @@ export async function auditPage(root) {
   async function show(filters, earlier = [], cursor = null) {
     const page = await get("/v1/admin/audit", { ...filters, cursor, limit: PAGE });
     const entries = [...earlier, ...page.items];
-    fill(list, table(COLUMNS, entries, "Nothing matches"), page.next && button("Show older entries", () => show(filters, entries, page.next)));
+    fill(
+      list,
+      table(COLUMNS, entries, "Nothing matches"),
+      page.next && button("Show older entries", () => show(filters, entries, page.next)),
+    );
   }
-  const filters = [["Who", "actor"], ["Action begins with", "action"], ["Ward id", "ward"], ["Patient id", "patient_id"]];
+  const filters = [
+    ["Who", "actor"],
+    ["Action begins with", "action"],
+    ["Ward id", "ward"],
+    ["Patient id", "patient_id"],
+  ];
   const fields = filters.map(([label, name]) => field(label, name, VERBATIM));
   await show({});
-  fill(root, card("Audit log", form((values) => show(values), h("div.inline", fields, submit("Filter"))), list));
+  fill(
+    root,
+    card(
+      "Audit log",
+      form((values) => show(values), h("div.inline", fields, submit("Filter"))),
+      list,
+    ),
+  );
 }

@@ -20,7 +20,9 @@ export const wasRefused = (model) => model.safety_check?.outcome === "refused";
 export function origin({ source, sessions, onsets }) {
   if (source === "published") return "The published study";
   if (source === "loaded") return "Loaded from a file";
-  return sessions == null ? "Fitted here" : `Fitted to ${plural(sessions, "session")}, ${plural(onsets, "onset")}`;
+  return sessions == null
+    ? "Fitted here"
+    : `Fitted to ${plural(sessions, "session")}, ${plural(onsets, "onset")}`;
 }
 
 export function verdict(model) {
@@ -30,13 +32,23 @@ export function verdict(model) {
 }
 
 export function diagnostics(model) {
-  const item = ([isGood, text]) => h("li", { class: isGood ? "good" : "warning" }, icon(isGood ? "check" : "elevated"), text);
+  const item = ([isGood, text]) =>
+    h("li", { class: isGood ? "good" : "warning" }, icon(isGood ? "check" : "elevated"), text);
   return h("ul.findings", findings(model).filter(Boolean).map(item));
 }
 
 function findings(model) {
-  if (model.source === "published") return [[false, "It comes from the published study and was not fitted to this unit. Refresh it once you have sessions."]];
-  const figures = (name) => Object.values(model.parameters).map((one) => one[name]).filter((value) => value != null);
+  if (model.source === "published")
+    return [
+      [
+        false,
+        "It comes from the published study and was not fitted to this unit. Refresh it once you have sessions.",
+      ],
+    ];
+  const figures = (name) =>
+    Object.values(model.parameters)
+      .map((one) => one[name])
+      .filter((value) => value != null);
   const agreement = `largest R-hat ${Math.max(...figures("r_hat")).toFixed(3)}, at least ${number(Math.min(...figures("ess_bulk")))} effective draws`;
   const check = model.safety_check;
   return [
@@ -45,7 +57,10 @@ function findings(model) {
     model.sessions != null && [true, `${origin(model)}.`],
     model.converged && [true, `Independent runs of the fit reached the same answer (${agreement}).`],
     model.divergences === 0 && [true, "The sampler met no numerical trouble."],
-    model.divergences > 0 && [false, `The sampler met numerical trouble ${plural(model.divergences, "time")}, so its intervals may be too narrow.`],
+    model.divergences > 0 && [
+      false,
+      `The sampler met numerical trouble ${plural(model.divergences, "time")}, so its intervals may be too narrow.`,
+    ],
     check && [check.outcome === "passed", sentenceCase(check.reason)],
   ];
 }

@@ -11,7 +11,10 @@ const COLUMNS = {
   "Week from": (week) => shortDay(week.start),
   Sessions: (week) => week.sessions,
   Forecast: (week) => percent(week.forecast),
-  Happened: (week) => (week.observed == null ? NO_VALUE : [percent(week.observed), " ", week.off && badge("elevated", "Off", "elevated")]),
+  Happened: (week) =>
+    week.observed == null
+      ? NO_VALUE
+      : [percent(week.observed), " ", week.off && badge("elevated", "Off", "elevated")],
 };
 
 export function driftCard() {
@@ -21,7 +24,11 @@ export function driftCard() {
       const drift = await request("GET", "/v1/admin/drift", { background: true, timeout: TIMEOUT_MS });
       const meaning = `The mean forecast chance of an onset in ${drift.horizon_min} minutes, and how often one came. ${drift.basis_note ?? ""}`;
       const hasFigures = drift.weeks.some((week) => week.sessions);
-      fill(content, notice(...TONES[drift.status], drift.message), hasFigures && [h("div.compact", table(COLUMNS, drift.weeks)), h("small", meaning)]);
+      fill(
+        content,
+        notice(...TONES[drift.status], drift.message),
+        hasFigures && [h("div.compact", table(COLUMNS, drift.weeks)), h("small", meaning)],
+      );
     } catch (error) {
       fill(content, empty("Not available", error.message));
       ignoreApiError(error);

@@ -12,10 +12,16 @@ export function erasurePage(root) {
   async function erase({ patient_id, confirm, reason }) {
     fill(result);
     const body = { patient_id, confirm, reason: reason.trim() || undefined };
-    const { sessions, episodes } = await request("POST", "/v1/admin/patients/erase", { body, timeout: TIMEOUT_MS });
+    const { sessions, episodes } = await request("POST", "/v1/admin/patients/erase", {
+      body,
+      timeout: TIMEOUT_MS,
+    });
     remember("patients", null);
     eraseForm.reset();
-    fill(result, notice("good", "check", `Erased ${plural(sessions, "session")} and ${plural(episodes, "episode")}.`));
+    fill(
+      result,
+      notice("good", "check", `Erased ${plural(sessions, "session")} and ${plural(episodes, "episode")}.`),
+    );
   }
   const eraseForm = form(
     erase,
@@ -27,6 +33,7 @@ export function erasurePage(root) {
     ),
     h("div.actions", submit("Erase for good", "danger")),
   );
-  const warning = "This removes the patient's sessions, episodes and alerts on every ward, and cannot be undone. Earlier backups and exports still hold them.";
+  const warning =
+    "This removes the patient's sessions, episodes and alerts on every ward, and cannot be undone. Earlier backups and exports still hold them.";
   fill(root, card("Erase a patient", h("p", warning), eraseForm, result));
 }

@@ -28,9 +28,21 @@ export function readingOptions() {
       field("Session length (seconds)", "length", { type: "number", min: 0, step: "any" }, "--length"),
       field("Session start", "start", { ...VERBATIM, placeholder: "2026-03-02 14:00" }, "--start"),
       field("Time zone", "timezone", { ...VERBATIM, placeholder: "Europe/London" }, "--timezone"),
-      choice("Dates", "date_order", [DETECT, ["dmy", "Day first"], ["mdy", "Month first"]], "", "--date-order"),
+      choice(
+        "Dates",
+        "date_order",
+        [DETECT, ["dmy", "Day first"], ["mdy", "Month first"]],
+        "",
+        "--date-order",
+      ),
       choice("Decimals", "decimal", [DETECT, ["point", "1.5"], ["comma", "1,5"]], "", "--decimal"),
-      choice("Times", "times", [DETECT, ["elapsed", "Since the session's start"], ["clock", "Time of day"]], "", "--times"),
+      choice(
+        "Times",
+        "times",
+        [DETECT, ["elapsed", "Since the session's start"], ["clock", "Time of day"]],
+        "",
+        "--times",
+      ),
       field("Text encoding", "encoding", { ...VERBATIM, placeholder: "cp1252" }, "--encoding"),
       field("Rename patients", "renames", { ...VERBATIM, placeholder: "OLD=NEW; OLD=NEW" }, "--map-patient"),
     ),
@@ -45,7 +57,8 @@ export function mappings() {
     element: [columns, labels],
     clear: () => [labels, columns].forEach((area) => fill(area)),
     show(answer) {
-      if (answer.labels?.length) fill(labels, h("h3", "Behaviour labels"), h("div.fields", answer.labels.map(labelChoice)));
+      if (answer.labels?.length)
+        fill(labels, h("h3", "Behaviour labels"), h("div.fields", answer.labels.map(labelChoice)));
       if (answer.columns?.length && !columns.firstChild) {
         const choices = Object.entries(COLUMNS).map((column) => columnChoice(column, answer.columns));
         fill(columns, h("h3", "Columns"), h("div.fields", choices));
@@ -55,9 +68,18 @@ export function mappings() {
 }
 
 function labelChoice({ label, count, behavior }) {
-  const targets = [...Object.entries(BEHAVIORS).map(([code, name]) => [code, `${code}: ${name}`]), ["ignore", "Leave out"]];
+  const targets = [
+    ...Object.entries(BEHAVIORS).map(([code, name]) => [code, `${code}: ${name}`]),
+    ["ignore", "Leave out"],
+  ];
   const options = targets.map(([target, text]) => [`${label}=${target}`, text]);
-  return choice(label || "(empty)", "map", [["", "Choose…"], ...options], `${label}=${behavior}`, plural(count, "time"));
+  return choice(
+    label || "(empty)",
+    "map",
+    [["", "Choose…"], ...options],
+    `${label}=${behavior}`,
+    plural(count, "time"),
+  );
 }
 
 function columnChoice([name, title], headers) {
@@ -67,7 +89,10 @@ function columnChoice([name, title], headers) {
 /** The form's data as the route takes it. */
 export function importRequest(data, isPreview) {
   const body = new FormData();
-  const renames = data.get("renames").split(";").map((pair) => ["map_patient", pair.trim()]);
+  const renames = data
+    .get("renames")
+    .split(";")
+    .map((pair) => ["map_patient", pair.trim()]);
   for (const [name, value] of [...data, ...renames]) {
     if (name !== "renames" && value !== "") body.append(name, value);
   }

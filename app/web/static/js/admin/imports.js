@@ -22,7 +22,8 @@ const SESSION_COLUMNS = {
 
 export async function importsPage(root) {
   const [result, options, found] = [h("div.stack"), readingOptions(), mappings()];
-  const upload = (data, isPreview) => request("POST", IMPORTS, { body: importRequest(data, isPreview), timeout: TIMEOUT_MS });
+  const upload = (data, isPreview) =>
+    request("POST", IMPORTS, { body: importRequest(data, isPreview), timeout: TIMEOUT_MS });
   let edits = 0;
 
   async function preview(_, data) {
@@ -32,7 +33,10 @@ export async function importsPage(root) {
       const answer = await upload(data, true);
       if (asked !== edits) return;
       found.show(answer);
-      fill(result, previewCard(answer, () => store(data)));
+      fill(
+        result,
+        previewCard(answer, () => store(data)),
+      );
       result.scrollIntoView({ block: "nearest" });
     } catch (error) {
       fill(result);
@@ -52,7 +56,12 @@ export async function importsPage(root) {
   const wards = account.wards.map(({ id, name }) => [id, name]);
   const uploadForm = form(
     preview,
-    field("Files", "files", { type: "file", multiple: true, required: true, onchange: found.clear }, "Spreadsheets, or exports of BORIS, cometrics or Observer XT."),
+    field(
+      "Files",
+      "files",
+      { type: "file", multiple: true, required: true, onchange: found.clear },
+      "Spreadsheets, or exports of BORIS, cometrics or Observer XT.",
+    ),
     h("div.fields", choice("Into the ward", "ward", wards, currentWard().id)),
     found.element,
     options,
@@ -63,19 +72,33 @@ export async function importsPage(root) {
     edits += 1;
     fill(result);
   };
-  fill(root, card("Import past sessions", uploadForm), result, historyCard(await allItems(IMPORTS), () => importsPage(root)));
+  fill(
+    root,
+    card("Import past sessions", uploadForm),
+    result,
+    historyCard(await allItems(IMPORTS), () => importsPage(root)),
+  );
 }
 
 function previewCard({ files, totals, sessions, warnings }, store) {
   const count = totals.new + totals.changed;
-  const figures = ["patients", "sessions", "hours", "episodes", "onsets"].map((name) => stat(sentenceCase(name), number(totals[name])));
+  const figures = ["patients", "sessions", "hours", "episodes", "onsets"].map((name) =>
+    stat(sentenceCase(name), number(totals[name])),
+  );
   return card(
     "Preview: nothing is stored yet",
     h("p.muted", files.map(({ name, format }) => `${name} (${format})`).join(", ")),
     h("div.stats", figures),
     h("p", `${totals.new} new, ${totals.changed} changed, ${totals.unchanged} already stored.`),
     warnings.map((warning) => notice("warning", "elevated", warning)),
-    h("details", h("summary", sessions.length < totals.sessions ? `The first ${sessions.length} sessions` : "Each session"), table(SESSION_COLUMNS, sessions, "None")),
+    h(
+      "details",
+      h(
+        "summary",
+        sessions.length < totals.sessions ? `The first ${sessions.length} sessions` : "Each session",
+      ),
+      table(SESSION_COLUMNS, sessions, "None"),
+    ),
     count > 0 && h("div.actions", button(`Import ${plural(count, "session")}`, store, { class: "primary" })),
   );
 }
@@ -83,7 +106,12 @@ function previewCard({ files, totals, sessions, warnings }, store) {
 function historyCard(imports, reload) {
   const undo = ({ id, sessions }) =>
     ask(
-      { title: "Undo this import?", confirm: "Undo import", tone: "danger", action: () => request("POST", `${IMPORTS}/${id}/undo`, { timeout: TIMEOUT_MS }).then(reload) },
+      {
+        title: "Undo this import?",
+        confirm: "Undo import",
+        tone: "danger",
+        action: () => request("POST", `${IMPORTS}/${id}/undo`, { timeout: TIMEOUT_MS }).then(reload),
+      },
       h("p", `Its ${plural(sessions, "session")} will be removed, and any that it replaced come back.`),
     );
   const columns = {

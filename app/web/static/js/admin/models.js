@@ -25,7 +25,12 @@ export async function modelsPage(root, scope) {
     const models = await allItems("/v1/admin/models", {}, poll);
     job = jobs.items.find(({ kind }) => kind === "refresh");
     const inUse = models.find((model) => model.active);
-    patch(active, h("div.title", h("h3", FAMILIES[inUse.family]), h("code", inUse.id)), diagnostics(inUse), h("div.actions", detailsButton(inUse)));
+    patch(
+      active,
+      h("div.title", h("h3", FAMILIES[inUse.family]), h("code", inUse.id)),
+      diagnostics(inUse),
+      h("div.actions", detailsButton(inUse)),
+    );
     patch(progress, job && outcome(job));
     patch(registry, registryTable(models, inUse, read));
     if (inUse.id !== activeId) drift.read();
@@ -53,7 +58,10 @@ export async function modelsPage(root, scope) {
     card("All models", registry),
     reportCard(scope),
   );
-  scope.every(BUSY_POLL_MS, () => ((job && isUnfinished(job)) || ++ticks % IDLE_POLLS === 0) && read().catch(ignoreApiError));
+  scope.every(
+    BUSY_POLL_MS,
+    () => ((job && isUnfinished(job)) || ++ticks % IDLE_POLLS === 0) && read().catch(ignoreApiError),
+  );
 }
 
 function outcome(job) {
@@ -61,7 +69,10 @@ function outcome(job) {
   const [tone, symbol, title] = job.activated
     ? ["good", "check", "Activated"]
     : ["warning", "elevated", job.state === "failed" ? "Failed" : "Not activated"];
-  return notice(tone, symbol, [h("strong", `${title}, ${dayAndTime(job.finished_at)}. `), sentenceCase(job.reason ?? job.error ?? "")]);
+  return notice(tone, symbol, [
+    h("strong", `${title}, ${dayAndTime(job.finished_at)}. `),
+    sentenceCase(job.reason ?? job.error ?? ""),
+  ]);
 }
 
 function registryTable(models, inUse, reload) {
@@ -79,14 +90,20 @@ function registryTable(models, inUse, reload) {
 function activateButton(model, inUse, reload) {
   const isOlder = Date.parse(model.created_at) < Date.parse(inUse.created_at);
   const label = wasRefused(model) ? "Override" : isOlder ? "Roll back" : "Activate";
-  const action = ({ reason }) => post(path`/v1/admin/models/${model.id}/activate`, { reason: reason?.trim() }).then(reload);
+  const action = ({ reason }) =>
+    post(path`/v1/admin/models/${model.id}/activate`, { reason: reason?.trim() }).then(reload);
   return button(label, () =>
     ask(
       { title: `Make ${model.id} the active model?`, confirm: label, action },
       h("p", "Every forecast and alert uses it at once, in open sessions too."),
       wasRefused(model) && [
         notice("warning", "elevated", model.safety_check.reason),
-        field("Why override the check?", "reason", { required: true }, "It goes into the audit log with your name."),
+        field(
+          "Why override the check?",
+          "reason",
+          { required: true },
+          "It goes into the audit log with your name.",
+        ),
       ],
     ),
   );

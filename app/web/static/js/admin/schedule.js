@@ -27,7 +27,12 @@ export function scheduleCard(schedule) {
         field("Time", "time", { type: "time", required: true, value: schedule.time }),
         field("Time zone", "timezone", { ...VERBATIM, required: true, value: zone }),
       ),
-      choice("Family to fit", "family", [["", "The active model's"], ...Object.entries(FAMILIES)], schedule.family),
+      choice(
+        "Family to fit",
+        "family",
+        [["", "The active model's"], ...Object.entries(FAMILIES)],
+        schedule.family,
+      ),
       h("div.actions", submit("Save schedule", null), next),
     ),
   );

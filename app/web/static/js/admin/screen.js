@@ -23,8 +23,14 @@ const PAGES = [
 
 export function adminScreen(root, scope, { page }) {
   const [current, , show] = PAGES.find(([name]) => name === page) ?? PAGES[0];
-  const tab = ([name, title]) => h("a", { href: link("admin", { page: name }), "aria-current": name === current && "page" }, title);
+  const tab = ([name, title]) =>
+    h("a", { href: link("admin", { page: name }), "aria-current": name === current && "page" }, title);
   const content = h("div.stack", empty("Loading…"));
-  fill(root, h("h1", "Administration"), h("nav.tabs", { "aria-label": "Administration" }, PAGES.map(tab)), content);
+  fill(
+    root,
+    h("h1", "Administration"),
+    h("nav.tabs", { "aria-label": "Administration" }, PAGES.map(tab)),
+    content,
+  );
   return show(content, scope);
 }

@@ -14,7 +14,12 @@ export function wardsPage(root) {
     ask(
       { title: "Add a ward", confirm: "Add ward", action: send("POST", "/v1/admin/wards") },
       field("Name", "name", { required: true }),
-      field("Id", "id", { ...VERBATIM, required: true }, "Short and permanent, such as north. Addresses and commands use it."),
+      field(
+        "Id",
+        "id",
+        { ...VERBATIM, required: true },
+        "Short and permanent, such as north. Addresses and commands use it.",
+      ),
     );
   const rename = ({ id, name }) =>
     ask(
@@ -24,7 +29,10 @@ export function wardsPage(root) {
   const columns = {
     Name: (ward) => h("strong", ward.name),
     Id: (ward) => h("code", ward.id),
-    Actions: (ward) => [h("a.button", { href: link("policy", { ward: ward.id }) }, "Policy"), button("Rename", () => rename(ward))],
+    Actions: (ward) => [
+      h("a.button", { href: link("policy", { ward: ward.id }) }, "Policy"),
+      button("Rename", () => rename(ward)),
+    ],
   };
   fill(root, card(["Wards", button("Add a ward", add, { class: "primary" })], table(columns, account.wards)));
 }

@@ -10,7 +10,10 @@ import { badge, button, card, empty, table } from "../core/widgets.js";
 const HOOKS = "/v1/admin/webhooks";
 const POLL_MS = 2000;
 const RECENT = 10;
-const LEVELS = [["high", "High alerts only"], ["elevated", "Elevated and high alerts"]];
+const LEVELS = [
+  ["high", "High alerts only"],
+  ["elevated", "Elevated and high alerts"],
+];
 const STATUSES = {
   ok: ["good", "Working", "check"],
   idle: ["quiet", "Nothing sent yet"],
@@ -23,7 +26,9 @@ export async function webhooksPage(root, scope) {
   const list = h("div");
   async function read() {
     const hooks = await allItems(HOOKS, {}, poll);
-    const recent = await Promise.all(hooks.map(({ id }) => poll(`${HOOKS}/${id}/deliveries`, { limit: RECENT })));
+    const recent = await Promise.all(
+      hooks.map(({ id }) => poll(`${HOOKS}/${id}/deliveries`, { limit: RECENT })),
+    );
     const rows = hooks.map((hook, index) => hookRow(hook, recent[index].items, read));
     patch(list, hooks.length ? h("ul.rows", rows) : empty("No webhooks yet"));
   }
@@ -33,7 +38,11 @@ export async function webhooksPage(root, scope) {
   }
   const wards = account.wards.map(({ id, name }) => [id, name]);
   const add = () =>
-    ask({ title: "Add a webhook", confirm: "Add webhook", action: create }, choice("Ward", "ward", wards, currentWard().id), hookFields());
+    ask(
+      { title: "Add a webhook", confirm: "Add webhook", action: create },
+      choice("Ward", "ward", wards, currentWard().id),
+      hookFields(),
+    );
   await read();
   const purpose = h("p.muted", "A webhook sends a ward's alerts to another system, such as a pager service.");
   fill(root, card(["Webhooks", button("Add a webhook", add, { class: "primary" })], purpose, list));
@@ -54,7 +63,11 @@ function hookFields({ name, url, level, include_patient_id } = {}) {
 }
 
 function revealSecret({ secret }) {
-  showSecret("Signing secret", "It is shown only this once. The receiver checks each message's signature with it.", secret);
+  showSecret(
+    "Signing secret",
+    "It is shown only this once. The receiver checks each message's signature with it.",
+    secret,
+  );
 }
 
 function hookRow(hook, deliveries, reload) {
@@ -63,7 +76,14 @@ function hookRow(hook, deliveries, reload) {
   const confirming = (label, text, action) =>
     button(label, () => ask({ title: `${label}?`, confirm: label, tone: "danger", action }, h("p", text)));
   const edit = () =>
-    ask({ title: "Edit the webhook", confirm: "Save", action: (values) => send("PATCH", url, settings(values)) }, hookFields(hook));
+    ask(
+      {
+        title: "Edit the webhook",
+        confirm: "Save",
+        action: (values) => send("PATCH", url, settings(values)),
+      },
+      hookFields(hook),
+    );
   const retry = (delivery) => send("POST", url + path`/deliveries/${delivery.id}/retry`);
   const columns = {
     When: (delivery) => when(delivery.created_at, timeOfDay),
@@ -85,9 +105,12 @@ function hookRow(hook, deliveries, reload) {
       button("Send a test", () => send("POST", `${url}/test`), { disabled: !hook.enabled }),
       button("Edit", edit),
       button(hook.enabled ? "Turn off" : "Turn on", () => send("PATCH", url, { enabled: !hook.enabled })),
-      confirming("Replace secret", "The receiver must be given the new one.", () => post(`${url}/secret`).then(revealSecret)),
+      confirming("Replace secret", "The receiver must be given the new one.", () =>
+        post(`${url}/secret`).then(revealSecret),
+      ),
       confirming("Delete", "Alerts will no longer be sent to this address.", () => send("DELETE", url)),
-      hook.failed > 0 && button(`Retry ${plural(hook.failed, "failure")}`, () => send("POST", `${url}/retry`)),
+      hook.failed > 0 &&
+        button(`Retry ${plural(hook.failed, "failure")}`, () => send("POST", `${url}/retry`)),
     ),
     h("details", h("summary", "Recent deliveries"), table(columns, deliveries, "None yet")),
   );

@@ -21,7 +21,8 @@ export const account = Object.assign(new EventTarget(), {
 });
 
 export const may = (role) => ROLES.indexOf(account.me?.role) >= ROLES.indexOf(role);
-export const currentWard = () => account.wards.find(({ id }) => id === account.chosenWard) ?? account.wards[0];
+export const currentWard = () =>
+  account.wards.find(({ id }) => id === account.chosenWard) ?? account.wards[0];
 
 function keep(values) {
   Object.assign(account, values);
@@ -45,7 +46,9 @@ export async function syncWithServer() {
 
 export async function refreshAccount(read = poll) {
   const before = JSON.stringify([account.me, account.expired, currentWard()?.id]);
-  const [{ name, role }, wards, model] = await Promise.all(["/v1/me", "/v1/wards", "/v1/model"].map((url) => read(url)));
+  const [{ name, role }, wards, model] = await Promise.all(
+    ["/v1/me", "/v1/wards", "/v1/model"].map((url) => read(url)),
+  );
   account.expired = false;
   keep({ me: { name, role }, wards: wards.items, model });
   if (JSON.stringify([account.me, false, currentWard()?.id]) !== before) announce(account, "login");

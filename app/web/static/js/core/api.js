@@ -71,7 +71,13 @@ async function exchange(method, url, { body, background, asFile, timeout = TIMEO
   }
   let response, answer;
   try {
-    response = await fetch(url, { method, headers, body, redirect: "error", signal: AbortSignal.timeout(timeout) });
+    response = await fetch(url, {
+      method,
+      headers,
+      body,
+      redirect: "error",
+      signal: AbortSignal.timeout(timeout),
+    });
     if (response.ok && asFile) return await response.blob();
     answer = response.status === 204 && method !== "GET" ? {} : await response.json();
   } catch {

@@ -39,7 +39,10 @@ export function learn(serverTime, askedAt) {
   const error = fits ? 0 : Math.round(earliest + roundTrip / 2 - estimate);
   serverLead += error;
   if (guess && Math.abs(error) > JUMP_MS) {
-    remember("clock-corrections", [...recall("clock-corrections", []), [guess, error]].slice(-KEPT_CORRECTIONS));
+    remember(
+      "clock-corrections",
+      [...recall("clock-corrections", []), [guess, error]].slice(-KEPT_CORRECTIONS),
+    );
   }
   guess = null;
   remember("clock-offset", serverLead - wallLead);

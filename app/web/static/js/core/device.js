@@ -2,6 +2,8 @@
 
 import { announce } from "./scope.js";
 
+const UPDATE_CHECK_MS = 600_000;
+
 export const device = Object.assign(new EventTarget(), { updated: false });
 
 export function keepForOffline() {
@@ -15,7 +17,11 @@ export function keepForOffline() {
   }
   const rules = { createScriptURL: () => "/service-worker.js" };
   const policy = window.trustedTypes?.createPolicy("service-worker", rules) ?? rules;
-  workers.register(policy.createScriptURL("")).catch((error) => console.warn("Not kept for offline use:", error));
+  workers
+    .register(policy.createScriptURL(""))
+    // A station stays open for weeks, and the browser looks for a new release only when a page loads.
+    .then((registration) => setInterval(() => registration?.update().catch(() => {}), UPDATE_CHECK_MS))
+    .catch((error) => console.warn("Not kept for offline use:", error));
 }
 
 /** The browser drops the lock whenever the page is hidden, so it is taken again. */

@@ -48,10 +48,12 @@ export const percent = (share) => (share == null ? NO_VALUE : `${Math.round(shar
 
 export function number(value, digits = 3) {
   if (value == null) return NO_VALUE;
-  const precision = Math.abs(value) >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+  const precision =
+    Math.abs(value) >= 10 ** digits ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
   return value.toLocaleString(undefined, precision);
 }
 
-export const plural = (count, one, many = `${one}s`) => `${count.toLocaleString()} ${count === 1 ? one : many}`;
+export const plural = (count, one, many = `${one}s`) =>
+  `${count.toLocaleString()} ${count === 1 ? one : many}`;
 export const byId = new Intl.Collator(undefined, { numeric: true }).compare;
 export const sentenceCase = (text) => text.charAt(0).toUpperCase() + text.slice(1);

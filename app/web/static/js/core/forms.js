@@ -5,10 +5,16 @@ import { fill, h } from "./dom.js";
 import { button, notice } from "./widgets.js";
 
 /** For ids and secrets, which a tablet must not capitalise or correct. */
-export const VERBATIM = { autocapitalize: "none", autocorrect: "off", autocomplete: "off", spellcheck: "false" };
+export const VERBATIM = {
+  autocapitalize: "none",
+  autocorrect: "off",
+  autocomplete: "off",
+  spellcheck: "false",
+};
 export const NEW_PASSWORD = { type: "password", required: true, minlength: 12, autocomplete: "new-password" };
 
-const labelled = (label, control, hint) => h("label.field", h("span", label), control, hint && h("small", hint));
+const labelled = (label, control, hint) =>
+  h("label.field", h("span", label), control, hint && h("small", hint));
 
 export function field(label, name, attributes = {}, hint = null) {
   return labelled(label, h("input", { name, ...attributes }), hint);
@@ -51,7 +57,11 @@ export function form(action, ...content) {
 /** `content` is a function of `close`. */
 export function dialog(title, content) {
   const element = h("dialog", { "aria-label": title, onclose: () => element.remove() });
-  fill(element, h("h2", title), content(() => element.close()));
+  fill(
+    element,
+    h("h2", title),
+    content(() => element.close()),
+  );
   document.body.append(element);
   element.showModal();
 }
@@ -67,6 +77,15 @@ export function ask({ title, confirm, tone, action }, ...content) {
 }
 
 export function showSecret(title, advice, secret) {
-  const box = h("input.secret", { readonly: true, value: secret, "aria-label": title, onfocus: () => box.select() });
-  dialog(title, (close) => [h("p", advice), box, h("div.actions", button("Done", close, { class: "primary" }))]);
+  const box = h("input.secret", {
+    readonly: true,
+    value: secret,
+    "aria-label": title,
+    onfocus: () => box.select(),
+  });
+  dialog(title, (close) => [
+    h("p", advice),
+    box,
+    h("div.actions", button("Done", close, { class: "primary" })),
+  ]);
 }

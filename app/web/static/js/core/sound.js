@@ -2,9 +2,31 @@
 
 // Each note is [start in seconds, hertz].
 const PATTERNS = {
-  alert: { seconds: 4, notes: [[0, 660], [0.25, 830], [0.5, 990]] },
-  escalated: { seconds: 2, notes: [[0, 990], [0.2, 990], [0.4, 990], [0.8, 1245], [1, 1245]] },
-  lost: { seconds: 6, notes: [[0, 590], [0.4, 440]] },
+  alert: {
+    seconds: 4,
+    notes: [
+      [0, 660],
+      [0.25, 830],
+      [0.5, 990],
+    ],
+  },
+  escalated: {
+    seconds: 2,
+    notes: [
+      [0, 990],
+      [0.2, 990],
+      [0.4, 990],
+      [0.8, 1245],
+      [1, 1245],
+    ],
+  },
+  lost: {
+    seconds: 6,
+    notes: [
+      [0, 590],
+      [0.4, 440],
+    ],
+  },
 };
 const NOTE_S = 0.2;
 

@@ -57,7 +57,11 @@ export function table(columns, rows, whenEmpty) {
   if (!rows.length) return empty(whenEmpty);
   const names = Object.keys(columns);
   const header = (name) => h("th", { scope: "col" }, name === "Actions" ? h("span.unseen", name) : name);
-  const line = (row) => h("tr", names.map((name) => h("td", { "data-label": name }, h("div", columns[name](row)))));
+  const line = (row) =>
+    h(
+      "tr",
+      names.map((name) => h("td", { "data-label": name }, h("div", columns[name](row)))),
+    );
   return h("table", h("thead", h("tr", names.map(header))), h("tbody", rows.map(line)));
 }
 

@@ -9,7 +9,8 @@ const LONG_WAIT_MS = 30_000;
 export const isUnfinished = ({ state }) => state === "queued" || state === "running";
 
 export function jobProgress({ state, progress, created_at }) {
-  const advice = now() - Date.parse(created_at) > LONG_WAIT_MS ? ". It is busy with another job, or not running" : "";
+  const advice =
+    now() - Date.parse(created_at) > LONG_WAIT_MS ? ". It is busy with another job, or not running" : "";
   const text = state === "queued" ? `Waiting for the worker${advice}` : `${percent(progress)} done`;
   return h("label.field", h("span", text), h("progress", { value: progress }));
 }

@@ -14,10 +14,14 @@ export function dataScreen(root, scope) {
 function exportCard() {
   const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
   const wards = [...account.wards.map(({ id, name }) => [id, name]), ["", "All my wards"]];
-  const save = (values) => download(withQuery("/v1/export", { ...values, timezone: timeZone }), `wardcast.${values.format}`);
+  const save = (values) =>
+    download(withQuery("/v1/export", { ...values, timezone: timeZone }), `wardcast.${values.format}`);
   return card(
     "Export",
-    h("p.muted", `Ended sessions, one row for each episode. Dates are in this device's time zone, ${timeZone}.`),
+    h(
+      "p.muted",
+      `Ended sessions, one row for each episode. Dates are in this device's time zone, ${timeZone}.`,
+    ),
     form(
       save,
       h(
@@ -26,7 +30,10 @@ function exportCard() {
         field("Patient id", "patient_id", { ...VERBATIM, placeholder: "All patients" }),
         field("From", "from", { type: "date" }),
         field("To", "to", { type: "date" }),
-        choice("Format", "format", [["xlsx", "Excel workbook"], ["csv", "CSV"]]),
+        choice("Format", "format", [
+          ["xlsx", "Excel workbook"],
+          ["csv", "CSV"],
+        ]),
       ),
       h("div.actions", submit("Download export")),
     ),

@@ -6,8 +6,15 @@ import { number } from "../core/format.js";
 import { empty } from "../core/widgets.js";
 
 export function comparison(compared, width) {
-  if (!compared) return empty("Not available", "The active model has no bursts, so it has no baseline or branching factor to compare.");
-  const rows = (measure) => [["Unit", compared[`unit_${measure}`]], ...(compared.individual ? [["Own", compared[`patient_${measure}`]]] : [])];
+  if (!compared)
+    return empty(
+      "Not available",
+      "The active model has no bursts, so it has no baseline or branching factor to compare.",
+    );
+  const rows = (measure) => [
+    ["Unit", compared[`unit_${measure}`]],
+    ...(compared.individual ? [["Own", compared[`patient_${measure}`]]] : []),
+  ];
   return [
     intervals("Baseline: unprompted onsets per hour", rows("baseline"), 60, width),
     intervals("Branching factor: further onsets that each one brings", rows("branching"), 1, width),
@@ -21,8 +28,11 @@ export function comparison(compared, width) {
 }
 
 function intervals(title, rows, factor, width) {
-  const text = ({ median, q05, q95 }) => `${number(median * factor, 2)} (${number(q05 * factor, 2)}–${number(q95 * factor, 2)})`;
-  const summary = rows.map(([name, spread]) => `${name === "Own" ? "This patient" : "The unit"}: ${text(spread)}`).join(". ");
+  const text = ({ median, q05, q95 }) =>
+    `${number(median * factor, 2)} (${number(q05 * factor, 2)}–${number(q95 * factor, 2)})`;
+  const summary = rows
+    .map(([name, spread]) => `${name === "Own" ? "This patient" : "The unit"}: ${text(spread)}`)
+    .join(". ");
   const across = numberAxis(1.1 * factor * Math.max(...rows.map(([, { q95 }]) => q95)));
   const up = { from: -0.5, to: rows.length - 0.5, ticks: rows.map(([name], index) => [index, name]) };
   const marks = (x, y) =>
@@ -34,5 +44,9 @@ function intervals(title, rows, factor, width) {
         svg("circle", { cx: x(median * factor), cy: y(index), r: 6 }),
       ),
     );
-  return figure(title, chart({ label: summary, width, height: 36 + 26 * rows.length, across, up }, marks), summary);
+  return figure(
+    title,
+    chart({ label: summary, width, height: 36 + 26 * rows.length, across, up }, marks),
+    summary,
+  );
 }

@@ -11,11 +11,18 @@ const TABLE_HORIZONS = [5, 15, 25];
 
 export function fan(forecast, width) {
   const last = forecast.horizons.at(-1).count;
-  const across = { from: 0, to: 25, ticks: [0, 5, 10, 15, 20, 25].map((minutes) => [minutes, `+${minutes}`]) };
+  const across = {
+    from: 0,
+    to: 25,
+    ticks: [0, 5, 10, 15, 20, 25].map((minutes) => [minutes, `+${minutes}`]),
+  };
   const label = `About ${last.median} onsets in 25 minutes, with a 90% range of ${countRange(last)}`;
   const up = numberAxis(Math.max(last.q95, 2), number, 1);
   const drawing = chart({ label, width, height: 200, across, up }, (x, y) => {
-    const trace = (name) => [[x(0), y(0)], ...forecast.horizons.map((one) => [x(one.horizon_min), y(one.count[name])])];
+    const trace = (name) => [
+      [x(0), y(0)],
+      ...forecast.horizons.map((one) => [x(one.horizon_min), y(one.count[name])]),
+    ];
     return [band(trace("q05"), trace("q95")), band(trace("q25"), trace("q75")), line(trace("median"))];
   });
   const behaviors = Object.keys(forecast.horizons[0].p_behavior ?? {});
@@ -26,7 +33,17 @@ export function fan(forecast, width) {
     Onsets: (one) => `${one.count.median} (${countRange(one.count)})`,
   };
   return [
-    h("figure", drawing, h("figcaption", "Total onsets by minutes ahead: the median, and the 50% and 90% ranges.")),
-    h("div.compact", table(columns, TABLE_HORIZONS.map((minutes) => horizonOf(forecast, minutes)))),
+    h(
+      "figure",
+      drawing,
+      h("figcaption", "Total onsets by minutes ahead: the median, and the 50% and 90% ranges."),
+    ),
+    h(
+      "div.compact",
+      table(
+        columns,
+        TABLE_HORIZONS.map((minutes) => horizonOf(forecast, minutes)),
+      ),
+    ),
   ];
 }

@@ -8,12 +8,21 @@ import { badge, link, table } from "../core/widgets.js";
 import { response } from "../station/alerts.js";
 import { startsBurst } from "./curves.js";
 
-export const sessionTitle = (session) => (session.start_known ? dayAndTime(session.started_at) : "Date not recorded");
-export const sessionLength = (session) => duration(new Date(session.ended_at ?? now()) - new Date(session.started_at));
+export const sessionTitle = (session) =>
+  session.start_known ? dayAndTime(session.started_at) : "Date not recorded";
+export const sessionLength = (session) =>
+  duration(new Date(session.ended_at ?? now()) - new Date(session.started_at));
 
 export function sessionTable(sessions, shown) {
   const open = (session) =>
-    h("a", { href: link("patient", { id: session.patient_id, session: session.id }), "aria-current": session.id === shown.id && "true" }, sessionTitle(session));
+    h(
+      "a",
+      {
+        href: link("patient", { id: session.patient_id, session: session.id }),
+        "aria-current": session.id === shown.id && "true",
+      },
+      sessionTitle(session),
+    );
   const state = (session) => [
     session.ended_at ? (session.abandoned ? "Closed after silence" : "Ended") : "Open",
     session.id === shown.id && [" ", badge("accent", "Shown")],
@@ -33,7 +42,12 @@ export function alertTable(alerts) {
 }
 
 export function starterTable({ session, timeline }) {
-  const time = ({ at }) => (session.start_known ? when(at, timeOfDay) : `${duration(new Date(at) - new Date(session.started_at))} in`);
-  const columns = { Onset: time, Behaviour: (onset) => onset.behavior, "Chance it started one": (onset) => chance(onset.p_started_burst) };
+  const time = ({ at }) =>
+    session.start_known ? when(at, timeOfDay) : `${duration(new Date(at) - new Date(session.started_at))} in`;
+  const columns = {
+    Onset: time,
+    Behaviour: (onset) => onset.behavior,
+    "Chance it started one": (onset) => chance(onset.p_started_burst),
+  };
   return table(columns, timeline.onsets.filter(startsBurst), "None in the time shown");
 }

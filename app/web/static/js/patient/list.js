@@ -9,7 +9,8 @@ import { badge, heading, link, table } from "../core/widgets.js";
 
 const COLUMNS = {
   Patient: ({ patient_id }) => h("a", { href: link("patient", { id: patient_id }) }, patient_id),
-  Now: (patient) => (patient.open_session_id ? badge("accent", "Session open") : h("span.muted", "No session")),
+  Now: (patient) =>
+    patient.open_session_id ? badge("accent", "Session open") : h("span.muted", "No session"),
   Sessions: (patient) => patient.sessions,
   "Latest session": (patient) => (patient.last_started_at ? dayAndTime(patient.last_started_at) : NO_VALUE),
 };
@@ -18,10 +19,23 @@ export async function patientListScreen(root) {
   const patients = await allItems(path`/v1/wards/${currentWard().id}/patients`);
   const list = h("div");
   function draw(typed) {
-    const matching = patients.filter(({ patient_id }) => patient_id.toLowerCase().includes(typed.trim().toLowerCase()));
-    fill(list, table(COLUMNS, matching, typed ? "No patient has this id" : "Nobody has been observed on this ward yet"));
+    const matching = patients.filter(({ patient_id }) =>
+      patient_id.toLowerCase().includes(typed.trim().toLowerCase()),
+    );
+    fill(
+      list,
+      table(
+        COLUMNS,
+        matching,
+        typed ? "No patient has this id" : "Nobody has been observed on this ward yet",
+      ),
+    );
   }
-  const search = field("Find by id", "patient", { ...VERBATIM, type: "search", oninput: ({ target }) => draw(target.value) });
+  const search = field("Find by id", "patient", {
+    ...VERBATIM,
+    type: "search",
+    oninput: ({ target }) => draw(target.value),
+  });
   fill(root, heading("Patients"), h("section.card", patients.length > 0 && h("div.fields", search), list));
   draw("");
 }

@@ -16,7 +16,11 @@ import { alertTable, sessionLength, sessionTable, sessionTitle, starterTable } f
 
 const REREAD_MS = 10_000;
 const READ_LASTS_MS = 25_000;
-const SPANS = [["Last 15 min", 15 * MINUTE], ["Last hour", 60 * MINUTE], ["Whole session", Infinity]];
+const SPANS = [
+  ["Last 15 min", 15 * MINUTE],
+  ["Last hour", 60 * MINUTE],
+  ["Whole session", Infinity],
+];
 
 export async function patientScreen(root, scope, { id = "", session: sessionId }) {
   const sessions = id ? await allItems("/v1/sessions", { patient_id: id }) : [];
@@ -26,7 +30,8 @@ export async function patientScreen(root, scope, { id = "", session: sessionId }
   await view.read(get);
   scope.on(feed, "change", () => view.drawPresent());
   scope.on(window, "resize", () => view.draw());
-  const gone = (error) => (error.status === 404 ? fill(root, empty("This session is no longer stored")) : ignoreApiError(error));
+  const gone = (error) =>
+    error.status === 404 ? fill(root, empty("This session is no longer stored")) : ignoreApiError(error);
   scope.every(1000, () => view.isBehind && view.read(poll).catch(gone));
 }
 
@@ -81,16 +86,32 @@ class PatientView {
   drawPresent() {
     const { session } = this;
     const [forecast, alerts] = [this.#present, this.#openAlerts];
-    const state = riskState(forecast, alerts.find((alert) => alert.kind === "risk"));
+    const state = riskState(
+      forecast,
+      alerts.find((alert) => alert.kind === "risk"),
+    );
     const policy = link("policy", { patient: session.patient_id, ward: session.ward });
     patch(
       this.#top,
       h(
         "div.heading",
-        h("div.title", h("h1", session.patient_id), session.ended_at ? badge("quiet", "Past session") : stateBadge(state), h("span.muted", sessionTitle(session))),
+        h(
+          "div.title",
+          h("h1", session.patient_id),
+          session.ended_at ? badge("quiet", "Past session") : stateBadge(state),
+          h("span.muted", sessionTitle(session)),
+        ),
         may("clinician") && h("a.button", { href: policy }, "Alert policy for this patient"),
       ),
-      h("div.card", h("div.stats", !session.ended_at && presentStats(forecast), stat("Episodes", this.#data.episodes.length), stat("Observed for", sessionLength(session)))),
+      h(
+        "div.card",
+        h(
+          "div.stats",
+          !session.ended_at && presentStats(forecast),
+          stat("Episodes", this.#data.episodes.length),
+          stat("Observed for", sessionLength(session)),
+        ),
+      ),
       alerts.length > 0 && h("ul.columns", alerts.map(alertCard)),
     );
     if (this.#fanIsLive !== this.#drawnLive) this.draw();
@@ -106,17 +127,39 @@ class PatientView {
     this.drawPresent();
     const [whole, half] = this.#widths();
     const explained = data.timeline.onsets.some((onset) => onset.p_started_burst != null);
-    const title = this.session.ended_at ? "The session" : `The session up to ${timeOfDay(data.timeline.points.at(-1).at)}`;
+    const title = this.session.ended_at
+      ? "The session"
+      : `The session up to ${timeOfDay(data.timeline.points.at(-1).at)}`;
     patch(
       this.#body,
       card(
-        [title, SPANS.map(([label, span]) => button(label, () => this.#zoom(span), { "aria-pressed": String(span === this.#span) }))],
+        [
+          title,
+          SPANS.map(([label, span]) =>
+            button(label, () => this.#zoom(span), { "aria-pressed": String(span === this.#span) }),
+          ),
+        ],
         sessionCurves(data, whole),
-        explained && h("details", h("summary", "List the onsets that started a burst"), h("div.compact", starterTable(data))),
+        explained &&
+          h(
+            "details",
+            h("summary", "List the onsets that started a burst"),
+            h("div.compact", starterTable(data)),
+          ),
       ),
-      h("div.columns", this.#fanCard(half), card("Against the unit", comparison(data.timeline.comparison, half))),
+      h(
+        "div.columns",
+        this.#fanCard(half),
+        card("Against the unit", comparison(data.timeline.comparison, half)),
+      ),
       card("Alerts in this session", alertTable(data.alerts)),
-      card("Sessions", sessionTable(this.sessions.map((one) => (one.id === this.session.id ? this.session : one)), this.session)),
+      card(
+        "Sessions",
+        sessionTable(
+          this.sessions.map((one) => (one.id === this.session.id ? this.session : one)),
+          this.session,
+        ),
+      ),
     );
   }
 
@@ -135,7 +178,10 @@ class PatientView {
   #fanCard(width) {
     const { session, forecast } = this.#data;
     if (!session.ended_at) {
-      const unknown = empty("No forecast just now", "It needs a live connection, an observer, and no episode in progress.");
+      const unknown = empty(
+        "No forecast just now",
+        "It needs a live connection, an observer, and no episode in progress.",
+      );
       return card("Onsets to expect", this.#fanIsLive ? fan(forecast, width) : unknown);
     }
     const [start, end] = [Date.parse(session.started_at), Date.parse(session.ended_at)];
@@ -154,7 +200,11 @@ function presentStats(forecast) {
   const { p_onset, p_behavior } = isTrustworthy(forecast) ? horizonOf(forecast, 5) : {};
   const lastOnset = forecast && (forecast.last_onset_at ? ago(forecast.last_onset_at) : "None");
   return [
-    stat("Onset in the next 5 min", p_onset ? chance(p_onset.median) : NO_VALUE, p_onset && `90% band ${chance(p_onset.q05)} to ${chance(p_onset.q95)}`),
+    stat(
+      "Onset in the next 5 min",
+      p_onset ? chance(p_onset.median) : NO_VALUE,
+      p_onset && `90% band ${chance(p_onset.q05)} to ${chance(p_onset.q95)}`,
+    ),
     Object.entries(p_behavior ?? {}).map(([code, { median }]) => stat(`${code} in 5 min`, chance(median))),
     stat("Last onset", lastOnset ?? NO_VALUE, forecast?.in_episode && "Episode in progress"),
   ];

@@ -26,14 +26,25 @@ const tidy = (value) => +value.toPrecision(12);
 /** Returns the fields as `element`, with `read()` and `show(policy)`. */
 export function policyEditor(onEdit) {
   const rules = h("ul.rows");
-  const timers = TIMERS.map(([name, label, hint]) => field(label, name, { ...AMOUNT, required: name === "clear_after_s" }, hint));
+  const timers = TIMERS.map(([name, label, hint]) =>
+    field(label, name, { ...AMOUNT, required: name === "clear_after_s" }, hint),
+  );
   const addRule = () => {
     rules.append(ruleRow(NEW_RULE, onEdit));
     rules.lastChild.querySelector("select").focus();
     onEdit();
   };
-  const hint = h("small", "A rule for one behaviour needs the marked model. With any other it uses the chance of any onset.");
-  const element = h("div.stack", { oninput: onEdit }, rules, h("div.actions", button("Add a rule", addRule), hint), h("div.fields", timers));
+  const hint = h(
+    "small",
+    "A rule for one behaviour needs the marked model. With any other it uses the chance of any onset.",
+  );
+  const element = h(
+    "div.stack",
+    { oninput: onEdit },
+    rules,
+    h("div.actions", button("Add a rule", addRule), hint),
+    h("div.fields", timers),
+  );
   const inputs = timers.map((timer) => timer.querySelector("input"));
   return {
     element,
@@ -52,7 +63,8 @@ function ruleRow({ level, measure, behavior, horizon_min, raise_at, clear_at }, 
   const measureField = choice("Measure", "measure", MEASURES, behavior ? `${measure} ${behavior}` : measure);
   const units = [h("span"), h("span")];
   const showUnits = () => {
-    for (const unit of units) unit.textContent = measureField.querySelector("select").value === "count" ? " (onsets)" : " (%)";
+    for (const unit of units)
+      unit.textContent = measureField.querySelector("select").value === "count" ? " (onsets)" : " (%)";
   };
   const remove = () => {
     row.remove();
@@ -63,7 +75,15 @@ function ruleRow({ level, measure, behavior, horizon_min, raise_at, clear_at }, 
     h(
       "div.inline.rule",
       { onchange: showUnits },
-      choice("Level", "level", [["elevated", "Elevated (silent)"], ["high", "High (sounds)"]], level),
+      choice(
+        "Level",
+        "level",
+        [
+          ["elevated", "Elevated (silent)"],
+          ["high", "High (sounds)"],
+        ],
+        level,
+      ),
       measureField,
       field("Within (min)", "horizon_min", { ...AMOUNT, max: 120, value: horizon_min }),
       field(["Raise at", units[0]], "raise_at", { ...AMOUNT, value: tidy(raise_at * scaleOf(measure)) }),

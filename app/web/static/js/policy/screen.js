@@ -30,7 +30,10 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
     fill(area, empty("Replaying past sessions…"));
     try {
       const question = { ...body, policy: editor.read(), patient_id: patient };
-      const answer = await request("POST", `${wardUrl}/${route}`, { body: question, timeout: REPLAY_TIMEOUT_MS });
+      const answer = await request("POST", `${wardUrl}/${route}`, {
+        body: question,
+        timeout: REPLAY_TIMEOUT_MS,
+      });
       const editedMeanwhile = JSON.stringify(editor.read()) !== JSON.stringify(question.policy);
       fill(area, !editedMeanwhile && draw(answer));
     } catch (error) {
@@ -50,7 +53,15 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
     const policy = editor.read();
     if (policy.rules.some(({ level }) => level === "high")) return store("PUT", policy);
     const warning = h("p", "With no rule for the high level, no risk will ever sound at the station.");
-    ask({ title: "Save without a high rule?", confirm: "Save", tone: "danger", action: () => store("PUT", policy) }, warning);
+    ask(
+      {
+        title: "Save without a high rule?",
+        confirm: "Save",
+        tone: "danger",
+        action: () => store("PUT", policy),
+      },
+      warning,
+    );
   }
 
   function useSuggestion(policy) {
@@ -71,15 +82,34 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
     ),
   );
   const budgetForm = form(
-    ({ hours }) => replay(suggestion, "suggestions", { budget_per_hour: 1 / hours }, (answer) => suggestionResult(answer, useSuggestion)),
-    h("div.inline.narrow", field("Hours between a patient's sounding alerts", "hours", { type: "number", min: 0.1, step: "any", value: 2, required: true }), submit("Suggest", null)),
+    ({ hours }) =>
+      replay(suggestion, "suggestions", { budget_per_hour: 1 / hours }, (answer) =>
+        suggestionResult(answer, useSuggestion),
+      ),
+    h(
+      "div.inline.narrow",
+      field("Hours between a patient's sounding alerts", "hours", {
+        type: "number",
+        min: 0.1,
+        step: "any",
+        value: 2,
+        required: true,
+      }),
+      submit("Suggest", null),
+    ),
   );
   editor.show(saved);
   const wardName = account.wards.find(({ id }) => id === ward)?.name ?? ward;
   fill(
     root,
-    heading(`Alert policy: ${patient ?? wardName}`, patient && h("a.button", { href: link("policy", { ward }) }, "The ward's policy")),
-    card(patient ? (hasOwn ? "This patient's own rules" : "The ward's rules, until you save others") : "Rules", policyForm),
+    heading(
+      `Alert policy: ${patient ?? wardName}`,
+      patient && h("a.button", { href: link("policy", { ward }) }, "The ward's policy"),
+    ),
+    card(
+      patient ? (hasOwn ? "This patient's own rules" : "The ward's rules, until you save others") : "Rules",
+      policyForm,
+    ),
     preview,
     card("Thresholds for an alert budget", budgetForm, suggestion),
     !patient && overrideCard(overrides, ward),
@@ -90,12 +120,19 @@ function overrideCard(overrides, ward) {
   const address = (patient) => link("policy", { patient, ward });
   const add = () =>
     ask(
-      { title: "A policy for one patient", confirm: "Continue", action: ({ patient }) => location.assign(address(patient.trim())) },
+      {
+        title: "A policy for one patient",
+        confirm: "Continue",
+        action: ({ patient }) => location.assign(address(patient.trim())),
+      },
       field("Patient id", "patient", { ...VERBATIM, required: true }),
     );
   const columns = {
     Patient: ({ patient_id }) => h("a", { href: address(patient_id) }, patient_id),
     Rules: ({ policy }) => policy.rules.length,
   };
-  return card(["Patients with their own policy", button("Add a patient", add)], table(columns, overrides, "Every patient follows the ward's policy"));
+  return card(
+    ["Patients with their own policy", button("Add a patient", add)],
+    table(columns, overrides, "Every patient follows the ward's policy"),
+  );
 }

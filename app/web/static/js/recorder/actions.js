@@ -43,7 +43,11 @@ export function press(session, behavior) {
   };
 
   // The release is stored with the press and kept up to date, in case the page dies in mid-hold.
-  const onset = newStep({ ...about, kind: "record", body: { id: about.episode, behavior, at, ongoing: true } });
+  const onset = newStep({
+    ...about,
+    kind: "record",
+    body: { id: about.episode, behavior, at, ongoing: true },
+  });
   const fallback = newStep({ ...ending(), heldAt: Date.now() });
   add([onset, fallback]);
   const renewal = setInterval(() => update([{ ...fallback, ...ending(), heldAt: Date.now() }]), RENEW_MS);
@@ -58,7 +62,8 @@ export function press(session, behavior) {
 
 export function correct(session, episode, body) {
   const unsent = outbox.steps.find((step) => step.kind === "record" && step.episode === episode);
-  if (!unsent?.refusal) return add([newStep({ kind: "amend", session, episode, body, guess: unsent?.guess })]);
+  if (!unsent?.refusal)
+    return add([newStep({ kind: "amend", session, episode, body, guess: unsent?.guess })]);
   // The server has nothing to amend, so the entry is sent again as corrected.
   const earlier = stuckWith(unsent);
   const whole = Object.assign({}, ...earlier.map((step) => step.body), body);

@@ -9,7 +9,7 @@ import { correct, retract } from "./actions.js";
 
 const STATUSES = { sent: ["check", "Sent"], waiting: ["waiting", "Waiting"], refused: ["high", "Refused"] };
 
-export function episodeLength({ at, ended_at, ongoing }) {
+function episodeLength({ at, ended_at, ongoing }) {
   if (ongoing) return "in progress";
   const ms = ended_at ? new Date(ended_at) - new Date(at) : 0;
   if (!ms) return "instant";
@@ -18,7 +18,10 @@ export function episodeLength({ at, ended_at, ongoing }) {
 
 export function entryList(session, episodes) {
   if (!episodes.length) return empty("Nothing recorded yet", "Entries appear here. Tap one to correct it.");
-  return h("ol.entries", episodes.map((episode) => entry(session, episode)));
+  return h(
+    "ol.entries",
+    episodes.map((episode) => entry(session, episode)),
+  );
 }
 
 function entry(session, episode) {
@@ -28,7 +31,11 @@ function entry(session, episode) {
     h("span.what", h("time", when(episode.at, timeOfDay)), h("span.muted", episodeLength(episode))),
     h("span.status", { class: episode.status }, icon(symbol), status),
   ];
-  return h("li", { "data-key": episode.id }, button(content, () => openCorrection(session, episode)));
+  return h(
+    "li",
+    { "data-key": episode.id },
+    button(content, () => openCorrection(session, episode)),
+  );
 }
 
 function localInputValue(time) {
@@ -65,8 +72,20 @@ function openCorrection(session, episode) {
       save,
       choice("Behaviour", "behavior", behaviors, episode.behavior),
       field("Start", "start", { type: "datetime-local", step: 1, value: start, required: true }),
-      field("Length in seconds", "length", { type: "number", min: 0, max: 86_400, step: "any", value: length, required: !episode.ongoing }),
-      h("div.actions", button("Remove entry", remove, { class: "danger apart" }), button("Cancel", close), submit("Save")),
+      field("Length in seconds", "length", {
+        type: "number",
+        min: 0,
+        max: 86_400,
+        step: "any",
+        value: length,
+        required: !episode.ongoing,
+      }),
+      h(
+        "div.actions",
+        button("Remove entry", remove, { class: "danger apart" }),
+        button("Cancel", close),
+        submit("Save"),
+      ),
     );
   });
 }

@@ -32,7 +32,9 @@ export class Observation extends EventTarget {
   /** {forecast, alert}, or null when it is old or does not know of every entry. */
   get risk() {
     const fresh = this.#risk && this.#risk.age() < LIVE_FOR_MS;
-    return fresh && !this.ended && !(waitingCount() && this.#risk.age() > HEARTBEAT_MS + 1000) ? this.#risk : null;
+    return fresh && !this.ended && !(waitingCount() && this.#risk.age() > HEARTBEAT_MS + 1000)
+      ? this.#risk
+      : null;
   }
 
   get ended() {
@@ -95,7 +97,10 @@ export class Observation extends EventTarget {
 
   async #read() {
     const deliveries = this.#deliveries;
-    const [session, episodes] = await Promise.all([poll(this.#url), allItems(`${this.#url}/onsets`, {}, poll)]);
+    const [session, episodes] = await Promise.all([
+      poll(this.#url),
+      allItems(`${this.#url}/onsets`, {}, poll),
+    ]);
     if (!this.scope.closed && recording()?.id === this.session.id) setRecording(session);
     this.session = session;
     if (deliveries !== this.#deliveries) return; // the list is older than an answer that came meanwhile

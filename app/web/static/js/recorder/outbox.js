@@ -48,8 +48,11 @@ export const storedSteps = () => inTurn(load);
 
 /** The steps that cannot go on until a person deals with this refused one, itself included. */
 export function stuckWith(refused) {
-  const follows = (step) => refused.kind === "start" || (refused.kind === "record" && step.episode === refused.episode);
-  return outbox.steps.filter((step) => step.id === refused.id || (step.session.id === refused.session.id && follows(step)));
+  const follows = (step) =>
+    refused.kind === "start" || (refused.kind === "record" && step.episode === refused.episode);
+  return outbox.steps.filter(
+    (step) => step.id === refused.id || (step.session.id === refused.session.id && follows(step)),
+  );
 }
 
 export const refusedSteps = () => outbox.steps.filter((step) => step.refusal);

@@ -15,7 +15,10 @@ export const isForShortcuts = (event) => !event.target.closest?.("input, select,
 
 /** `press(behavior)` records an onset and returns {release}. */
 export function pads(scope, press) {
-  return h("div.pads", PADS.map((pad, index) => buildPad(scope, press, pad, index + 1)));
+  return h(
+    "div.pads",
+    PADS.map((pad, index) => buildPad(scope, press, pad, index + 1)),
+  );
 }
 
 function buildPad(scope, press, { behavior, keys }, digit) {

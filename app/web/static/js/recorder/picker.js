@@ -13,7 +13,12 @@ import { setRecording } from "./sessions.js";
 
 const REFRESH_MS = 5000;
 const MOST_SHOWN = 48;
-const PATIENT_ID = { ...VERBATIM, required: true, maxlength: 128, pattern: "[^\\p{Cc}]*[^\\p{Cc}\\s][^\\p{Cc}]*" };
+const PATIENT_ID = {
+  ...VERBATIM,
+  required: true,
+  maxlength: 128,
+  pattern: "[^\\p{Cc}]*[^\\p{Cc}\\s][^\\p{Cc}]*",
+};
 
 export function pickerScreen(root, scope, onPicked) {
   const ward = currentWard().id;
@@ -21,8 +26,10 @@ export function pickerScreen(root, scope, onPicked) {
   let patients = recall("patients", {})[ward] ?? [];
   let open = [];
 
-  const isEnding = (session) => outbox.steps.some((step) => step.kind === "end" && step.session.id === session.id);
-  const openSession = (patient) => open.find((session) => session.patient_id === patient && !isEnding(session));
+  const isEnding = (session) =>
+    outbox.steps.some((step) => step.kind === "end" && step.session.id === session.id);
+  const openSession = (patient) =>
+    open.find((session) => session.patient_id === patient && !isEnding(session));
 
   function pick(patient) {
     if (openSession(patient)) setRecording(openSession(patient));
@@ -33,12 +40,20 @@ export function pickerScreen(root, scope, onPicked) {
   function draw() {
     const typed = entry.elements.patient.value.trim().toLowerCase();
     // The latest patients, in an order that does not change under a finger.
-    const matching = patients.filter((patient) => patient.toLowerCase().includes(typed)).slice(0, MOST_SHOWN).sort(byId);
+    const matching = patients
+      .filter((patient) => patient.toLowerCase().includes(typed))
+      .slice(0, MOST_SHOWN)
+      .sort(byId);
     const option = (patient) => {
-      const action = openSession(patient) ? badge("accent", "Join session") : h("span.muted", "Start session");
+      const action = openSession(patient)
+        ? badge("accent", "Join session")
+        : h("span.muted", "Start session");
       return button([h("strong", patient), action], () => pick(patient), { "data-key": patient });
     };
-    const none = empty(typed ? "No earlier patient has this id" : "No patients yet", "Type an id above to start a first session.");
+    const none = empty(
+      typed ? "No earlier patient has this id" : "No patients yet",
+      "Type an id above to start a first session.",
+    );
     patch(list, matching.length ? h("div.picks", matching.map(option)) : none);
   }
 
@@ -52,7 +67,11 @@ export function pickerScreen(root, scope, onPicked) {
 
   const entry = form(
     ({ patient }) => pick(patient.trim().normalize("NFC")),
-    h("div.inline", field("Patient id", "patient", { ...PATIENT_ID, oninput: draw }), submit("Start or join")),
+    h(
+      "div.inline",
+      field("Patient id", "patient", { ...PATIENT_ID, oninput: draw }),
+      submit("Start or join"),
+    ),
   );
   fill(
     root,

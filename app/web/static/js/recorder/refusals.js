@@ -7,16 +7,29 @@ import { button, notice } from "../core/widgets.js";
 import { discard, moveToNewSession, refusedEpisodes, tryAgain } from "./actions.js";
 import { refusedSteps, stuckWith } from "./outbox.js";
 
-const KINDS = { start: "Start of the session", amend: "A correction", retract: "An undo", end: "End of the session" };
+const KINDS = {
+  start: "Start of the session",
+  amend: "A correction",
+  retract: "An undo",
+  end: "End of the session",
+};
 
 export function refusalNotice() {
   const count = refusedSteps().length;
-  const text = [h("strong", `${plural(count, "entry was", "entries were")} refused.`), " Kept on this device, but not on the server."];
+  const text = [
+    h("strong", `${plural(count, "entry was", "entries were")} refused.`),
+    " Kept on this device, but not on the server.",
+  ];
   return count > 0 && notice("danger", "high", text, button("Review", review));
 }
 
 function describe({ kind, session, body }) {
   return `${session.patient_id}: ${KINDS[kind] ?? `${body.behavior} at ${when(body.at, timeOfDay)}`}`;
+}
+
+/** The server's reason, without the field's name and with times as the rest of the screen shows them. */
+function inLocalTime(reason) {
+  return reason.replace(/^\w+: /, "").replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => when(time, timeOfDay));
 }
 
 function review() {
@@ -29,14 +42,26 @@ function review() {
       h(
         "li",
         h("strong", describe(step)),
-        h("p.muted", step.refusal),
+        h("p.muted", inLocalTime(step.refusal)),
         h(
           "div.actions",
-          step.kind === "record" && button("Start a new session from here", closing(() => move(step))),
-          button("Discard", closing(() => confirmDiscard(step)), { class: "danger" }),
+          step.kind === "record" &&
+            button(
+              "Start a new session from here",
+              closing(() => move(step)),
+            ),
+          button(
+            "Discard",
+            closing(() => confirmDiscard(step)),
+            { class: "danger" },
+          ),
         ),
       );
-    const retry = button("Try all again", closing(() => tryAgain(refusedSteps())), { class: "primary" });
+    const retry = button(
+      "Try all again",
+      closing(() => tryAgain(refusedSteps())),
+      { class: "primary" },
+    );
     return [h("ul.rows", refusedSteps().map(item)), h("div.actions", button("Close", close), retry)];
   });
 }

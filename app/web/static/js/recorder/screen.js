@@ -35,7 +35,11 @@ export function recorderScreen(root, scope) {
 }
 
 class Recorder {
-  #parts = { top: h("div.heading"), risk: h("div"), list: h("section.card.log", { "aria-label": "Entries" }) };
+  #parts = {
+    top: h("div.heading"),
+    risk: h("div"),
+    list: h("section.card.log", { "aria-label": "Entries" }),
+  };
   #recordedHere = [];
   #listed = LISTED_AT_FIRST;
   #withSound = false;
@@ -45,7 +49,19 @@ class Recorder {
     this.leave = leave;
     this.#observe(recording());
     const { top, risk, list } = this.#parts;
-    fill(root, top, h("div.recorder", h("div.controls", risk, pads(scope, (behavior) => this.#press(behavior))), list));
+    fill(
+      root,
+      top,
+      h(
+        "div.recorder",
+        h(
+          "div.controls",
+          risk,
+          pads(scope, (behavior) => this.#press(behavior)),
+        ),
+        list,
+      ),
+    );
     keepAwake(scope);
     scope.every(1000, () => this.#draw());
     scope.on(window, "keydown", (event) => {
@@ -67,7 +83,9 @@ class Recorder {
   #startAgain() {
     const { session } = this.#observation;
     const tooLate = refusedEpisodes(session, new Date(session.ended_at ?? 0).getTime());
-    this.#observe(tooLate.length ? moveToNewSession(tooLate) : startSession(session.patient_id, session.ward));
+    this.#observe(
+      tooLate.length ? moveToNewSession(tooLate) : startSession(session.patient_id, session.ward),
+    );
   }
 
   /** The observer's eyes are on the child, so a press counts even if the session has been ended elsewhere. */
@@ -99,13 +117,17 @@ class Recorder {
     };
     ask(
       { title: `End the session of ${session.patient_id}?`, confirm: "End session", action },
-      h("p", "The patient leaves the board, and their alerts close. Entries that are waiting will still be sent."),
+      h(
+        "p",
+        "The patient leaves the board, and their alerts close. Entries that are waiting will still be sent.",
+      ),
     );
   }
 
   #switchPatient() {
     setRecording(null);
-    if (!this.#observation.ended) toast("The session stays open. The station is alerted if nobody observes it.");
+    if (!this.#observation.ended)
+      toast("The session stays open. The station is alerted if nobody observes it.");
     this.leave();
   }
 
@@ -119,7 +141,9 @@ class Recorder {
     const { session, episodes, risk, ended } = this.#observation;
     setAlarm(this.#withSound && risk?.alert?.sounding ? "alert" : null);
     const sound = [icon(this.#withSound ? "sound" : "silent"), this.#withSound ? "Sound on" : "Silent"];
-    const length = ended ? "Ended" : `Since ${when(session.started_at)} · ${duration(now() - Date.parse(session.started_at))}`;
+    const length = ended
+      ? "Ended"
+      : `Since ${when(session.started_at)} · ${duration(now() - Date.parse(session.started_at))}`;
     patch(
       this.#parts.top,
       h("div.title", h("h1", session.patient_id), h("span.muted", length), queueBadge()),
@@ -135,7 +159,11 @@ class Recorder {
     const showAll = () => (this.#listed = Infinity);
     patch(
       this.#parts.list,
-      h("div.heading", h("h2", plural(episodes.length, "entry", "entries")), button([icon("undo"), "Undo"], () => this.#undo(), undo)),
+      h(
+        "div.heading",
+        h("h2", plural(episodes.length, "entry", "entries")),
+        button([icon("undo"), "Undo"], () => this.#undo(), undo),
+      ),
       h(
         "div.scroll",
         entryList(session, episodes.slice(0, this.#listed)),
@@ -145,16 +173,25 @@ class Recorder {
   }
 
   #endedNotice({ ended_at }) {
-    const fact = ended_at ? `This session was ended at ${when(ended_at)}.` : "The server no longer has this session.";
+    const fact = ended_at
+      ? `This session was ended at ${when(ended_at)}.`
+      : "The server no longer has this session.";
     const text = [h("strong", fact), " A press starts a new one."];
-    return notice("danger", "high", text, button("Start a new session", () => this.#startAgain()));
+    return notice(
+      "danger",
+      "high",
+      text,
+      button("Start a new session", () => this.#startAgain()),
+    );
   }
 }
 
 function queueBadge() {
   const [waiting, refused] = [waitingCount(), refusedSteps().length];
   if (waiting) return badge("elevated queue", `${waiting} waiting to send`, "waiting");
-  return refused ? badge("high queue", `${refused} refused`, "high") : badge("good queue", "All sent", "check");
+  return refused
+    ? badge("high queue", `${refused} refused`, "high")
+    : badge("good queue", "All sent", "check");
 }
 
 function riskPanel(risk) {
@@ -164,7 +201,11 @@ function riskPanel(risk) {
     "div.risk",
     { class: state.name },
     icon(state.name),
-    h("div", h("strong", { role: "status" }, state.words), h("p", riskDetail(forecast), alert && response(alert) && ` ${response(alert)}.`)),
+    h(
+      "div",
+      h("strong", { role: "status" }, state.words),
+      h("p", riskDetail(forecast), alert && response(alert) && ` ${response(alert)}.`),
+    ),
     alert?.state === "open" && acknowledgeButton(alert),
   );
 }

@@ -45,7 +45,11 @@ async function send() {
 async function oneTabAtATime(work) {
   if (!navigator.locks) return work();
   try {
-    return await navigator.locks.request("wardcast-sender", { signal: AbortSignal.timeout(LOCK_WAIT_MS) }, work);
+    return await navigator.locks.request(
+      "wardcast-sender",
+      { signal: AbortSignal.timeout(LOCK_WAIT_MS) },
+      work,
+    );
   } catch (error) {
     if (error instanceof DOMException) return work();
     throw error;
@@ -101,7 +105,8 @@ async function deliver(step) {
     reportDelivery(step, await transmit(step));
   } catch (error) {
     if (!isRefusal(error)) throw error;
-    if (step.kind === "start" && error.problem.session_id) joinInstead(step.session, error.problem.session_id);
+    if (step.kind === "start" && error.problem.session_id)
+      joinInstead(step.session, error.problem.session_id);
     else if (!isMoot(step, error)) return update([{ ...step, refusal: error.message }]);
   }
   await update([], [step]);

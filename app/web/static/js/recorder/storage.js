@@ -23,7 +23,9 @@ export async function writeSteps(steps, gone) {
   for (const step of steps) unwritten.set(step.id, step);
   for (const { id } of gone) unwritten.set(id, null);
   try {
-    await transact("readwrite", (store) => unwritten.forEach((step, id) => (step ? store.put(step) : store.delete(id))));
+    await transact("readwrite", (store) =>
+      unwritten.forEach((step, id) => (step ? store.put(step) : store.delete(id))),
+    );
   } catch {
     return false;
   }

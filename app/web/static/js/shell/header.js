@@ -16,24 +16,48 @@ export function header(current) {
   const section = SCREENS[current]?.under ?? current;
   const tabs = Object.entries(SCREENS)
     .filter(([, screen]) => screen.tab && may(screen.role))
-    .map(([name, screen]) => h("a", { href: link(name), "aria-current": name === section ? "page" : null }, screen.tab));
-  const who = [icon("user"), h("span", account.me.name, account.wards.length > 1 && ` · ${currentWard().name}`)];
-  return [brand, h("nav.tabs", { "aria-label": "Screens" }, tabs), button(who, openAccount, { class: "plain who" })];
+    .map(([name, screen]) =>
+      h("a", { href: link(name), "aria-current": name === section ? "page" : null }, screen.tab),
+    );
+  const who = [
+    icon("user"),
+    h("span", account.me.name, account.wards.length > 1 && ` · ${currentWard().name}`),
+  ];
+  return [
+    brand,
+    h("nav.tabs", { "aria-label": "Screens" }, tabs),
+    button(who, openAccount, { class: "plain who" }),
+  ];
 }
 
 function openAccount() {
   dialog(`Logged in as ${account.me.name}`, (close) => {
-    const ward = choice("Ward", "ward", account.wards.map(({ id, name }) => [id, name]), currentWard()?.id);
+    const ward = choice(
+      "Ward",
+      "ward",
+      account.wards.map(({ id, name }) => [id, name]),
+      currentWard()?.id,
+    );
     ward.onchange = ({ target }) => chooseWard(target.value);
-    const themes = [["device", "As the device"], ["light", "Light"], ["dark", "Dark"]];
+    const themes = [
+      ["device", "As the device"],
+      ["light", "Light"],
+      ["dark", "Dark"],
+    ];
     const theme = choice("Appearance", "theme", themes, chosenTheme());
     theme.onchange = ({ target }) => applyTheme(target.value);
     return [
       h("p.muted", `Role: ${account.me.role}`),
       ward,
       theme,
-      waitingCount() > 0 && h("p", "Entries are waiting. If you log out, they are sent after the next login on this device."),
-      h("div.actions", button("Log out", logOut, { class: "apart" }), button("Change password", changePassword), button("Close", close)),
+      waitingCount() > 0 &&
+        h("p", "Entries are waiting. If you log out, they are sent after the next login on this device."),
+      h(
+        "div.actions",
+        button("Log out", logOut, { class: "apart" }),
+        button("Change password", changePassword),
+        button("Close", close),
+      ),
     ];
   });
 }
@@ -46,7 +70,16 @@ function changePassword() {
   }
   ask(
     { title: "Change your password", confirm: "Change password", action },
-    field("Present password", "current_password", { type: "password", required: true, autocomplete: "current-password" }),
-    field("New password", "password", NEW_PASSWORD, "At least 12 characters. You will be logged out everywhere."),
+    field("Present password", "current_password", {
+      type: "password",
+      required: true,
+      autocomplete: "current-password",
+    }),
+    field(
+      "New password",
+      "password",
+      NEW_PASSWORD,
+      "At least 12 characters. You will be logged out everywhere.",
+    ),
   );
 }

@@ -18,19 +18,30 @@ function loginForms(done = () => {}) {
     area.querySelector("input").focus();
   }
   const byPassword = () => {
-    const password = field("Password", "password", { type: "password", required: true, autocomplete: "current-password" });
+    const password = field("Password", "password", {
+      type: "password",
+      required: true,
+      autocomplete: "current-password",
+    });
     show([field("Name", "name", { ...NAME, autofocus: true }), password], "Use a device token", byToken);
   };
   const byToken = () => {
     const hint = "For a tablet or wall display, which then stays logged in.";
-    show(field("Device token", "token", { ...VERBATIM, type: "password", required: true }, hint), "Use a name and password", byPassword);
+    show(
+      field("Device token", "token", { ...VERBATIM, type: "password", required: true }, hint),
+      "Use a name and password",
+      byPassword,
+    );
   };
   byPassword();
   return area;
 }
 
 function welcome(root, title, ...content) {
-  fill(root, h("section.card.welcome", h("img", { src: "/static/icon.svg", alt: "" }), h("h1", title), content));
+  fill(
+    root,
+    h("section.card.welcome", h("img", { src: "/static/icon.svg", alt: "" }), h("h1", title), content),
+  );
 }
 
 export function loginScreen(root) {
@@ -53,7 +64,12 @@ export function setupScreen(root) {
     h("p.muted", "Create the first administrator, who then adds the staff and the tablets."),
     form(
       create,
-      field("Set-up code", "code", { ...VERBATIM, required: true, value: code }, "The server printed it when it started."),
+      field(
+        "Set-up code",
+        "code",
+        { ...VERBATIM, required: true, value: code },
+        "The server printed it when it started.",
+      ),
       field("Name", "name", NAME),
       field("Password", "password", NEW_PASSWORD, "At least 12 characters."),
       submit("Create administrator"),

@@ -18,14 +18,24 @@ import { loginDialog } from "./login.js";
 export function notices(screen) {
   const loggedIn = account.me && !account.expired;
   const all = {
-    expired: account.expired && screen !== "setup" && (screen === "record" ? recorderLoggedOut() : stationLoggedOut()),
+    expired:
+      account.expired &&
+      screen !== "setup" &&
+      (screen === "record" ? recorderLoggedOut() : stationLoggedOut()),
     lost: feed.lost && connectionLost(),
     sounding: screen !== "board" && feed.live && sounding(),
     refused: (loggedIn || screen === "record") && refusalNotice(),
     disk: outbox.diskFailing && diskFailing(),
     waiting: !(screen === "record" && recording()) && waiting(),
     away: loggedIn && screen !== "record" && recording() && awayFromRecorder(),
-    updated: device.updated && notice("info", "info", "A new version is ready.", button("Reload", () => location.reload())),
+    updated:
+      device.updated &&
+      notice(
+        "info",
+        "info",
+        "A new version is ready.",
+        button("Reload", () => location.reload()),
+      ),
     labels: labels(screen),
   };
   return Object.entries(all).map(([key, content]) => content && h("div", { "data-key": key }, content));
@@ -33,7 +43,10 @@ export function notices(screen) {
 
 function connectionLost() {
   const since = feed.lastLiveAt ? ` since ${when(feed.lastLiveAt, timeOfDay)}` : "";
-  const text = [h("strong", `Not live${since}.`), ` ${feed.cause} No alerts can arrive: check on patients directly.`];
+  const text = [
+    h("strong", `Not live${since}.`),
+    ` ${feed.cause} No alerts can arrive: check on patients directly.`,
+  ];
   return notice("alarm", "offline", text, silenceButton());
 }
 
@@ -43,24 +56,45 @@ function stationLoggedOut() {
 }
 
 function recorderLoggedOut() {
-  const text = [h("strong", "Logged out."), " Keep recording: entries are kept here, and sent once someone logs in."];
+  const text = [
+    h("strong", "Logged out."),
+    " Keep recording: entries are kept here, and sent once someone logs in.",
+  ];
   return notice("alarm", "offline", text, button("Log in", loginDialog));
 }
 
 function sounding() {
-  const names = soundingAlerts().map((alert) => `${alert.patient_id} (${alertState(alert).label.toLowerCase()})`);
-  const text = [h("strong", `${plural(names.length, "alert needs", "alerts need")} an answer: `), names.join(", ")];
-  return names.length > 0 && notice("danger", "high", text, h("a.button", { href: link("board") }, "Open the board"));
+  const names = soundingAlerts().map(
+    (alert) => `${alert.patient_id} (${alertState(alert).label.toLowerCase()})`,
+  );
+  const text = [
+    h("strong", `${plural(names.length, "alert needs", "alerts need")} an answer: `),
+    names.join(", "),
+  ];
+  return (
+    names.length > 0 &&
+    notice("danger", "high", text, h("a.button", { href: link("board") }, "Open the board"))
+  );
 }
 
 function diskFailing() {
-  const text = [h("strong", "This device cannot store entries."), " They are still sent, but do not close the page while any is waiting."];
+  const text = [
+    h("strong", "This device cannot store entries."),
+    " They are still sent, but do not close the page while any is waiting.",
+  ];
   return notice("danger", "high", text);
 }
 
 function waiting() {
   const count = waitingCount();
-  return count > 0 && notice("warning", "waiting", `${plural(count, "entry is", "entries are")} waiting to be sent from this device.`);
+  return (
+    count > 0 &&
+    notice(
+      "warning",
+      "waiting",
+      `${plural(count, "entry is", "entries are")} waiting to be sent from this device.`,
+    )
+  );
 }
 
 function awayFromRecorder() {
@@ -77,10 +111,20 @@ function labels(screen) {
       h("strong", "Not on HTTPS."),
       " Recording works, but traffic is not encrypted, the screen may sleep, and the page cannot be installed or reopened offline.",
     ],
-    screen === "record" && Math.abs(error) > MINUTE && [
-      h("strong", `This device's clock is about ${duration(Math.abs(error) + MINUTE / 2)} ${error > 0 ? "fast" : "slow"}.`),
-      " Entries get the server's time.",
-    ],
+    screen === "record" &&
+      Math.abs(error) > MINUTE && [
+        h(
+          "strong",
+          `This device's clock is about ${duration(Math.abs(error) + MINUTE / 2)} ${error > 0 ? "fast" : "slow"}.`,
+        ),
+        " Entries get the server's time.",
+      ],
   ].filter(Boolean);
-  return texts.length > 0 && h("ul.labels", texts.map((text) => h("li", icon("info"), h("span", text))));
+  return (
+    texts.length > 0 &&
+    h(
+      "ul.labels",
+      texts.map((text) => h("li", icon("info"), h("span", text))),
+    )
+  );
 }

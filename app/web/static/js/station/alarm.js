@@ -11,7 +11,7 @@ let outageSilenced = false;
 
 const isWanted = () => recall("station-sound", false);
 const isCutOff = () => feed.lost || account.expired;
-export const isArmed = () => isWanted() && canSound();
+const isArmed = () => isWanted() && canSound();
 export const soundingAlerts = () => [...feed.alerts.values()].filter((alert) => alert.sounding);
 
 /** A station that was armed is armed again at the first tap or key after a reload. */

@@ -20,7 +20,8 @@ export function byUrgency(a, b) {
 
 /** Who answered it, in a sentence. */
 export function response(alert) {
-  const acknowledged = alert.acknowledged_by && `Acknowledged by ${alert.acknowledged_by} at ${when(alert.acknowledged_at)}`;
+  const acknowledged =
+    alert.acknowledged_by && `Acknowledged by ${alert.acknowledged_by} at ${when(alert.acknowledged_at)}`;
   const snoozed = alert.snoozed_until && `Snoozed by ${alert.snoozed_by} until ${when(alert.snoozed_until)}`;
   return [acknowledged, snoozed].filter(Boolean).join(". ");
 }
@@ -28,13 +29,18 @@ export function response(alert) {
 /** The level on the screen goes with it, so that a tap cannot answer an alert that has risen since. */
 export function acknowledgeButton({ id, level, patient_id }) {
   const attributes = { class: "primary", "data-key": `ack ${id}`, "aria-label": `Acknowledge ${patient_id}` };
-  return may("observer") && button("Acknowledge", () => post(path`/v1/alerts/${id}/ack`, { level }), attributes);
+  return (
+    may("observer") && button("Acknowledge", () => post(path`/v1/alerts/${id}/ack`, { level }), attributes)
+  );
 }
 
 function snoozeButton({ id, level, patient_id }) {
   const label = `Snooze ${SNOOZE_MIN} min`;
   const snooze = () => post(path`/v1/alerts/${id}/snooze`, { level, minutes: SNOOZE_MIN });
-  return may("clinician") && button(label, snooze, { "data-key": "snooze", "aria-label": `${label} ${patient_id}` });
+  return (
+    may("clinician") &&
+    button(label, snooze, { "data-key": "snooze", "aria-label": `${label} ${patient_id}` })
+  );
 }
 
 export function alertCard(alert) {
@@ -44,7 +50,9 @@ export function alertCard(alert) {
     "li.alert",
     { "data-key": alert.id, class: `${state.name} ${unanswered ? "unanswered" : "answered"}` },
     h("div.line", h("strong", alert.patient_id), stateBadge(state), h("span.muted", ago(alert.raised_at))),
-    unanswered && alert.escalated_at && h("div", { "data-key": "escalated" }, badge("high", "Escalated: nobody has answered", "rising")),
+    unanswered &&
+      alert.escalated_at &&
+      h("div", { "data-key": "escalated" }, badge("high", "Escalated: nobody has answered", "rising")),
     h("p", alert.explanation),
     response(alert) && h("p.response", icon("check"), response(alert)),
     h(

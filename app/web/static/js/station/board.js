@@ -47,7 +47,12 @@ export function boardScreen(root, scope) {
         soundButton(),
       ),
       missedNotice(),
-      h("div.board", { "data-key": "board", class: feed.live ? null : "not-live" }, alertPanel(orderedAlerts()), patientPanel(patients, trends)),
+      h(
+        "div.board",
+        { "data-key": "board", class: feed.live ? null : "not-live" },
+        alertPanel(orderedAlerts()),
+        patientPanel(patients, trends),
+      ),
     );
   }
 
@@ -68,7 +73,9 @@ function patientOf(session) {
   const forecast = feed.forecast(session.id);
   const state = riskState(forecast, feed.riskAlert(session.id));
   // In whole percent, so that tiles do not swap places over differences that nobody can see.
-  const risk = forecast ? Math.round(100 * horizonOf(forecast, 5).p_onset.median) + 100 * forecast.in_episode : 0;
+  const risk = forecast
+    ? Math.round(100 * horizonOf(forecast, 5).p_onset.median) + 100 * forecast.in_episode
+    : 0;
   return { session, forecast, state, risk };
 }
 
@@ -98,7 +105,9 @@ function missedNotice() {
     `${alert.patient_id} ${alertState(alert).label.toLowerCase()} at ${when(alert.raised_at)}${alert.resolved_at ? " (now over)" : ""}`;
   const text = [h("strong", "Raised while this screen was not live: "), missed.map(describe).join("; ")];
   const dismiss = button("Dismiss", () => feed.missed.clear());
-  return missed.length > 0 && h("div.missed", { "data-key": "missed" }, notice("warning", "info", text, dismiss));
+  return (
+    missed.length > 0 && h("div.missed", { "data-key": "missed" }, notice("warning", "info", text, dismiss))
+  );
 }
 
 function alertPanel(alerts) {
@@ -106,18 +115,30 @@ function alertPanel(alerts) {
   return h(
     "section.alerts",
     { "aria-label": "Alerts" },
-    h("h2", feed.live || !alerts.length ? "Alerts" : "Last known alerts", alerts.length > 0 && h("span.count", alerts.length)),
+    h(
+      "h2",
+      feed.live || !alerts.length ? "Alerts" : "Last known alerts",
+      alerts.length > 0 && h("span.count", alerts.length),
+    ),
     alerts.length ? h("ul", { tabindex: may("observer") ? null : 0 }, alerts.map(alertCard)) : none,
   );
 }
 
 function patientPanel(patients, trends) {
-  const start = may("observer") ? h("a.button", { href: link("record") }, "Start a session") : "Sessions started on a tablet appear here.";
+  const start = may("observer")
+    ? h("a.button", { href: link("record") }, "Start a session")
+    : "Sessions started on a tablet appear here.";
   const none = feed.live ? empty("Nobody is being observed", start) : empty("Patients are unknown");
   return h(
     "section.patients",
     { "aria-label": "Patients" },
     h("h2", "Chance of an onset in the next 5 minutes"),
-    patients.length ? h("ul.tiles", { class: patients.length <= ROOMY_UP_TO ? "roomy" : null }, patients.map((patient) => tile(patient, trends))) : none,
+    patients.length
+      ? h(
+          "ul.tiles",
+          { class: patients.length <= ROOMY_UP_TO ? "roomy" : null },
+          patients.map((patient) => tile(patient, trends)),
+        )
+      : none,
   );
 }

@@ -109,7 +109,8 @@ class Feed extends EventTarget {
     if (message.type === "forecast") return this.#keepForecast(message.forecast);
     if (message.type === "snapshot") this.#takeSnapshot(message);
     else if (message.type === "session") this.#keepSession(message.session_id, message.session);
-    else if (message.type === "unavailable") this.#notLive(message.detail.replace("Not live: ", "The server reports: "));
+    else if (message.type === "unavailable")
+      this.#notLive(message.detail.replace("Not live: ", "The server reports: "));
     else if (message.alert) this.#takeEvent(message);
     announce(this);
   }
@@ -129,7 +130,8 @@ class Feed extends EventTarget {
     // The snapshot that follows a replay has the present state, but not what came and went meanwhile.
     if (replayed) {
       const worst = this.missed.get(alert.id)?.level === "high" ? "high" : alert.level;
-      if (type === "alert.raised" || this.missed.has(alert.id)) this.missed.set(alert.id, { ...alert, level: worst });
+      if (type === "alert.raised" || this.missed.has(alert.id))
+        this.missed.set(alert.id, { ...alert, level: worst });
     } else if (alert.state === "resolved") this.alerts.delete(alert.id);
     else this.alerts.set(alert.id, alert);
   }

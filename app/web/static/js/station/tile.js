@@ -22,7 +22,9 @@ export function tile({ session, forecast, state }, trends) {
 function figures(forecast, trends) {
   const { p_onset, count, p_behavior } = horizonOf(forecast, 5);
   const direction = trends.direction(forecast.session_id);
-  const byBehavior = Object.entries(p_behavior ?? {}).map(([code, { median }]) => h("span", `${code} ${chance(median)}`));
+  const byBehavior = Object.entries(p_behavior ?? {}).map(([code, { median }]) =>
+    h("span", `${code} ${chance(median)}`),
+  );
   return [
     h(
       "div.line",
@@ -31,7 +33,11 @@ function figures(forecast, trends) {
       trends.sparkline(forecast.session_id),
     ),
     byBehavior.length > 0 && h("div.line.facts", byBehavior),
-    h("div.line.facts", h("span", `${number(count.mean, count.mean < 1 ? 1 : 2)}${count.capped ? "+" : ""} expected`), lastOnset(forecast)),
+    h(
+      "div.line.facts",
+      h("span", `${number(count.mean, count.mean < 1 ? 1 : 2)}${count.capped ? "+" : ""} expected`),
+      lastOnset(forecast),
+    ),
   ];
 }
 
@@ -43,4 +49,5 @@ function withoutFigures(session, forecast) {
   return [h("div.line", h("span.words", words)), h("div.line.facts", fact)];
 }
 
-const lastOnset = ({ last_onset_at }) => h("span", last_onset_at ? `Onset ${ago(last_onset_at)}` : "No onsets");
+const lastOnset = ({ last_onset_at }) =>
+  h("span", last_onset_at ? `Onset ${ago(last_onset_at)}` : "No onsets");
