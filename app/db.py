@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _LOCK_WAIT_S = 5
 _POOL = {"pool_size": 8, "max_overflow": 8, "pool_timeout": 3, "hide_parameters": True}
-_OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, sqlite3.OperationalError)
+_OVER_A_POSTGRES_LIMIT = "54"
 _POSTGRES_READER = {"lock_timeout": f"{_LOCK_WAIT_S}s"}
 # A frozen replica must not hold a ward's counter for ever.
 _POSTGRES_WRITER = _POSTGRES_READER | {"idle_in_transaction_session_timeout": "60s"}
@@ -92,7 +92,7 @@ class Database:
                 tx = Transaction(connection, self.clock())
                 yield tx
         except (exc.SQLAlchemyError, sqlite3.OperationalError) as error:
-            if not isinstance(error, _OUTAGES) and not getattr(error, "connection_invalidated", False):
+            if not _is_outage(error):
                 raise
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise Unavailable(f"the database is unavailable: {cause}") from error
@@ -110,6 +110,17 @@ class Database:
             yield
         finally:
             self._sqlite_turn.release()
+
+
+def _is_outage(error: Exception) -> bool:
+    """Whether trying again may help. Both drivers also call some faults of a statement operational."""
+    cause = getattr(error, "orig", error)
+    if isinstance(cause, sqlite3.OperationalError):
+        return getattr(cause, "sqlite_errorcode", sqlite3.SQLITE_ERROR) != sqlite3.SQLITE_ERROR
+    if str(getattr(cause, "sqlstate", "")).startswith(_OVER_A_POSTGRES_LIMIT):
+        return False
+    lost = getattr(error, "connection_invalidated", False)
+    return lost or isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError)
 
 
 def _parse_url(text: str) -> URL:

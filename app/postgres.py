@@ -15,6 +15,7 @@ from sqlalchemy import URL, Engine, create_engine, event, exc
 
 _Result = TypeVar("_Result")
 _PATIENCE_S = 1
+_SILENT = "it does not answer"
 _CONNECT_DEFAULTS: dict[str, Any] = {
     "application_name": "wardcast",
     "connect_timeout": 2,
@@ -58,6 +59,8 @@ class Server:
         return engine
 
     def connect(self, **parameters: Any) -> psycopg.Connection:
+        if self._silent:
+            raise _Silence(_SILENT)
         try:
             connection = _WatchedConnection.connect(**(self._parameters | parameters))
         except psycopg.errors.ConnectionTimeout:
@@ -115,7 +118,7 @@ def _watch(exchange: PQGen[_Result], server: Server) -> PQGen[_Result]:
                 server.note_answer()
             elif time.monotonic() > ask_at:
                 if server.is_silent():
-                    raise _Silence("it does not answer")
+                    raise _Silence(_SILENT)
                 ask_at = time.monotonic() + _PATIENCE_S
             waiting_for = exchange.send(ready)
     except StopIteration as done:

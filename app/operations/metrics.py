@@ -78,7 +78,7 @@ class Measure:
             await self._app(scope, receive, note_status)
         finally:
             method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "other"
-            route = getattr(scope.get("route"), "path", "other")
+            route = getattr(scope.get("route"), "path_format", "other")
             self._metrics.observe_request(method, route, status, time.perf_counter() - started)
             if status == 500:
                 _log.error("%s %s failed", method, route)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 import pytest
-from sqlalchemy import make_url, text
+from sqlalchemy import exc, make_url, text
 from websockets.exceptions import ConnectionClosed
 
 from app.db import Database
@@ -94,3 +94,9 @@ def test_the_first_write_after_a_restart_of_postgres_succeeds(postgres):
 def test_a_long_statement_is_not_taken_for_a_hang(postgres):
     with closing(Database(postgres.new_database())) as db, db.write() as tx:
         assert tx.scalar(text("SELECT 'done' FROM pg_sleep(4)")) == "done"
+
+
+def test_a_faulty_statement_is_not_taken_for_an_outage(database_url):
+    too_many_columns = text(f"SELECT {', '.join('1' * 3000)}")
+    with closing(Database(database_url)) as db, pytest.raises(exc.OperationalError), db.read() as tx:
+        tx.execute(too_many_columns)
