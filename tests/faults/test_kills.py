@@ -146,7 +146,8 @@ class Run:
                     "/v1/admin/webhooks", json={"ward": "main", "url": self.receiver.url, "level": "elevated"}
                 )
             )
-            self.job_id = ok(api.post("/v1/admin/models/refresh", json={}), 202)["id"]
+            refresh = {"override": "activate it under load, whatever its score"}
+            self.job_id = ok(api.post("/v1/admin/models/refresh", json=refresh), 202)["id"]
 
     def kill_replicas(self, postgres):
         """Mostly one at a time, and each third time both."""

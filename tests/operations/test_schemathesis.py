@@ -49,6 +49,7 @@ def furnish(ward, receiver):
         "imports": [ok(upload(ward.api, history))["import_id"]],
         "models": ["published", ward.use_model("exp", mu=0.05, alpha=0.8, beta=0.5)],
         "jobs": [create("/v1/admin/models/refresh")],
+        "reports": [create("/v1/reports")],
         "tokens": [create("/v1/admin/tokens", name="spare", role="viewer", wards=["main"])],
         "users": [
             create("/v1/admin/users", name="kim", role="viewer", wards=["main"], password="a long passphrase")
