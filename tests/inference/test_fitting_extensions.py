@@ -75,11 +75,6 @@ def test_online_learning_agrees_with_a_full_refit(unit):
             (online.patient_branching, "patient_alpha"),
         ]:
             low, median, high = np.quantile(refit.draws[name][:, column], [0.05, 0.5, 0.95])
-                patient,
-                name,
-                (spread.median - median) / (high - low),
-                (spread.q95 - spread.q05) / (high - low),
-            )
             assert abs(spread.median - median) < 0.15 * (high - low)
             assert spread.q95 - spread.q05 == pytest.approx(high - low, rel=0.25)
 
