@@ -179,8 +179,8 @@ def test_a_refresh_shows_its_progress_and_a_refusal_is_overridden_on_the_record(
     candidate = Candidate("exp", "loaded", example("exp"), diagnostics={"safety_check": check})
     with ward.db.write() as tx:
         store_model(tx, TESTER, candidate, "worse")
-        job.finish(tx, model_id="worse", activated=False, result={"reason": check["reason"], "check": check})
-    expect(page.locator("main")).to_contain_text(re.compile("Not activated.*It did worse"))
+        job.finish(tx, model_id="worse", activated=False, result={"reason": check["reason"]})
+    expect(page.locator("main")).to_contain_text(re.compile("Finished.*It did worse"))
     click(page, "Override")
     enter(page, reason="the ward has changed")
     click(page, "Override")

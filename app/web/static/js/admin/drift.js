@@ -18,8 +18,9 @@ const COLUMNS = {
 };
 
 export function driftCard() {
-  const content = h("div.stack", empty("Comparing…"));
+  const content = h("div.stack");
   async function read() {
+    fill(content, empty("Comparing…"));
     try {
       const drift = await request("GET", "/v1/admin/drift", { background: true, timeout: TIMEOUT_MS });
       const meaning = `The mean forecast chance of an onset in ${drift.horizon_min} minutes, and how often one came. ${drift.basis_note ?? ""}`;

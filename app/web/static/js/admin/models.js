@@ -66,13 +66,9 @@ export async function modelsPage(root, scope) {
 
 function outcome(job) {
   if (isUnfinished(job)) return jobProgress(job);
-  const [tone, symbol, title] = job.activated
-    ? ["good", "check", "Activated"]
-    : ["warning", "elevated", job.state === "failed" ? "Failed" : "Not activated"];
-  return notice(tone, symbol, [
-    h("strong", `${title}, ${dayAndTime(job.finished_at)}. `),
-    sentenceCase(job.reason ?? job.error ?? ""),
-  ]);
+  const [tone, symbol] = job.activated ? ["good", "check"] : ["warning", "elevated"];
+  const title = `${job.state === "failed" ? "Failed" : "Finished"} ${dayAndTime(job.finished_at)}. `;
+  return notice(tone, symbol, [h("strong", title), sentenceCase(job.reason ?? "")]);
 }
 
 function registryTable(models, inUse, reload) {

@@ -5,14 +5,17 @@ import { h, svg } from "../core/dom.js";
 import { number } from "../core/format.js";
 import { empty } from "../core/widgets.js";
 
-export function comparison(compared, width) {
+const NAMES = { Own: "This patient", Unit: "The unit", Study: "The published study, not this unit" };
+
+export function comparison({ comparison: compared, model }, width) {
   if (!compared)
     return empty(
       "Not available",
       "The active model has no bursts, so it has no baseline or branching factor to compare.",
     );
+  const others = model.source === "published" ? "Study" : "Unit";
   const rows = (measure) => [
-    ["Unit", compared[`unit_${measure}`]],
+    [others, compared[`unit_${measure}`]],
     ...(compared.individual ? [["Own", compared[`patient_${measure}`]]] : []),
   ];
   return [
@@ -30,9 +33,7 @@ export function comparison(compared, width) {
 function intervals(title, rows, factor, width) {
   const text = ({ median, q05, q95 }) =>
     `${number(median * factor, 2)} (${number(q05 * factor, 2)}–${number(q95 * factor, 2)})`;
-  const summary = rows
-    .map(([name, spread]) => `${name === "Own" ? "This patient" : "The unit"}: ${text(spread)}`)
-    .join(". ");
+  const summary = rows.map(([name, spread]) => `${NAMES[name]}: ${text(spread)}`).join(". ");
   const across = numberAxis(1.1 * factor * Math.max(...rows.map(([, { q95 }]) => q95)));
   const up = { from: -0.5, to: rows.length - 0.5, ticks: rows.map(([name], index) => [index, name]) };
   const marks = (x, y) =>

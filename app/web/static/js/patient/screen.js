@@ -147,11 +147,7 @@ class PatientView {
             h("div.compact", starterTable(data)),
           ),
       ),
-      h(
-        "div.columns",
-        this.#fanCard(half),
-        card("Against the unit", comparison(data.timeline.comparison, half)),
-      ),
+      h("div.columns", this.#fanCard(half), card("Against the unit", comparison(data.timeline, half))),
       card("Alerts in this session", alertTable(data.alerts)),
       card(
         "Sessions",
