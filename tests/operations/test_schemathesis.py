@@ -39,7 +39,10 @@ def furnish(ward, receiver):
         "wards": ["main"],
         "patients": [*patients[:2], "old"],
         "sessions": list(ward.observed.values()),
-        "RiskAssessment": list(ward.observed.values()),
+        **{
+            resource: [e["resource"]["id"] for e in ok(ward.api.get(f"/v1/fhir/{resource}"))["entry"]]
+            for resource in ("RiskAssessment", "Observation")
+        },
         "onsets": ["known"],
         "alerts": alerts,
         "webhooks": hooks,
