@@ -62,9 +62,10 @@ class Database:
             self.server = postgres.Server(self.url)
             self._writer = self.server.engine("READ COMMITTED", _POSTGRES_WRITER, **_POOL)
             self._reader = self.server.engine("REPEATABLE READ", _POSTGRES_READER, **_POOL)
+            self._lone_reader = self._reader.execution_options(isolation_level="AUTOCOMMIT")
         else:
             self._writer = _sqlite_engine(self.url, "BEGIN IMMEDIATE")
-            self._reader = _sqlite_engine(self.url, "BEGIN")
+            self._reader = self._lone_reader = _sqlite_engine(self.url, "BEGIN")
         self._sqlite_turn = threading.Lock()
 
     @contextmanager
@@ -77,6 +78,12 @@ class Database:
     def read(self) -> Iterator[Transaction]:
         """One consistent snapshot. Keep it short: on SQLite without WAL it holds writers back."""
         with self._transaction(self._reader) as tx:
+            yield tx
+
+    @contextmanager
+    def read_once(self) -> Iterator[Transaction]:
+        """For a single SELECT, which needs no snapshot and so saves two round trips."""
+        with self._transaction(self._lone_reader) as tx:
             yield tx
 
     def close(self) -> None:

@@ -48,7 +48,8 @@ def create_app(settings: Settings, db: Database, *, with_worker: bool = False) -
     app.add_middleware(Guard)
     app.add_middleware(Measure, metrics=app.state.services.metrics)
     install_problem_handlers(app)
-    for module in package_modules("routes"):
+    # Routes are tried in turn, so those of onsets come first.
+    for module in sorted(package_modules("routes"), key=lambda module: module.__package__ != "app.sessions"):
         app.include_router(module.router)
     return app
 

@@ -34,7 +34,7 @@ def _caller(row: Row[*tuple[Any, ...]], cookie_hash: str | None = None) -> Calle
 
 
 def by_token(db: Database, token: str) -> Caller:
-    with db.read() as tx:
+    with db.read_once() as tx:
         row = tx.execute(_BY_TOKEN, {"hash": digest(token)}).first()
     if row is None:
         raise Unauthenticated("the token is unknown or revoked")
@@ -43,7 +43,7 @@ def by_token(db: Database, token: str) -> Caller:
 
 def by_cookie(db: Database, cookie: str, extend_by: int = 0) -> Caller:
     """`extend_by` is the idle limit where this request shows that someone is there."""
-    with db.read() as tx:
+    with db.read_once() as tx:
         row = tx.execute(_BY_COOKIE, {"hash": digest(cookie), "now": tx.now}).first()
     if row is None:
         raise Unauthenticated("the login has ended: log in again")

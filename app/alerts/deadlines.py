@@ -10,7 +10,7 @@ _MOST_PER_PASS = 200
 
 def pass_deadlines(services: Services) -> int:
     """Returns how many sessions were due."""
-    with services.db.read() as tx:
+    with services.db.read_once() as tx:
         keys = store.due_keys(tx, _MOST_PER_PASS)
     failures = []
     for key in keys:

@@ -39,7 +39,7 @@ def model_policy_and_alerts(tx: Transaction, session: Session) -> tuple[str, Pol
     whose = {"ward": session.ward, "patient_id": session.patient_id, "session_id": session.id}
     parameters = {"ward": session.ward, "patient": session.patient_id, "session": session.key}
     rows = tx.execute(_WITH_ALERTS, parameters).all()
-    unresolved = {row.kind: Alert(**row._asdict(), **whose) for row in rows if row.kind}
+    unresolved = {row.kind: Alert.model_validate(row._asdict() | whose) for row in rows if row.kind}
     return rows[0].model_id, _parse(rows[0].policy), unresolved
 
 
