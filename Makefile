@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+BENCHMARKS ?= onset_post alert_latency count_paths likelihood effective_samples scale memory
 
 .PHONY: run demo test lint bench
 
@@ -19,6 +20,9 @@ lint: .venv/tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+bench: .venv/benchmarks
+	@for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit 1; done
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Wardcast needs Python 3.11 or newer: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
@@ -32,3 +36,7 @@ $(BIN)/python:
 	@echo "Installing Wardcast and its test tools into .venv, which takes a few minutes the first time."
 	$(INSTALL) '.[test]'
 	@touch $@ .venv/service
+
+.venv/benchmarks: .venv/tests
+	$(INSTALL) '.[test,bench]'
+	@touch $@

@@ -54,7 +54,7 @@ def _scores(
 
 def _print_rows(label: str, scores: np.ndarray) -> None:
     for horizon, (pooled, personal) in zip(_HORIZONS, scores.swapaxes(0, 1), strict=True):
-        auc = f"AUC {pooled[0]:.3f} -> {personal[0]:.3f} ({personal[0] - pooled[0]:+.3f})"
+        auc = f"AUC {pooled[0]:.3f} -> {personal[0]:.3f} ({personal[0] - pooled[0]:+.4f})"
         print(f"{label:>6} {horizon:3.0f} min  {auc}  Brier {pooled[1]:.4f} -> {personal[1]:.4f}", flush=True)
 
 

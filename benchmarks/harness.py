@@ -1,0 +1,65 @@
+"""Throwaway databases and a light client. All load goes to loopback."""
+
+import http.client
+import json
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from app.migrate import open_database
+from app.models import registry
+from tests.inference.cohorts import example
+from tests.support.commands import Wardcast
+from tests.support.postgres import Postgres
+from tests.support.ward import TESTER
+
+DATABASES = ("SQLite", "PostgreSQL")
+
+
+@contextmanager
+def installation(database: str) -> Iterator[Wardcast]:
+    """The command, on an empty and durable database."""
+    with ExitStack() as cleanup:
+        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+        url = f"sqlite:///{folder / 'ward.db'}"
+        if database == "PostgreSQL":
+            url = cleanup.enter_context(Postgres(durable=True)).new_database()
+        yield Wardcast(url, folder)
+
+
+def activate_example(wardcast: Wardcast, family: str) -> None:
+    """1,000 draws around the paper's means."""
+    with closing(open_database(wardcast.database_url)) as db, db.write() as tx:
+        candidate = registry.Candidate(family, "loaded", example(family, draws=1000))
+        registry.activate(tx, TESTER, registry.store_model(tx, TESTER, candidate))
+
+
+class Client:
+    """One kept-alive connection. A heavier client would slow both sides alike and flatter a ratio."""
+
+    def __init__(self, url: str, token: str) -> None:
+        self._connection = http.client.HTTPConnection(url.removeprefix("http://"), timeout=120)
+        self._headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+        self.seconds = 0.0  # of the latest request
+
+    def __call__(self, path: str, body: object = None) -> Any:
+        content = None if body is None else json.dumps(body).encode()
+        started = time.perf_counter()
+        self._connection.request("GET" if body is None else "POST", path, content, self._headers)
+        response = self._connection.getresponse()
+        answer = response.read()
+        self.seconds = time.perf_counter() - started
+        if response.status >= 300:
+            raise RuntimeError(f"{path} answered {response.status}: {answer!r}")
+        return json.loads(answer)
+
+    def start(self, patient: str, ward: str = "main", **fields: str) -> str:
+        """Returns the session's path."""
+        return "/v1/sessions/" + self("/v1/sessions", {"patient_id": patient, "ward": ward, **fields})["id"]
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{1000 * seconds:.2f} ms"

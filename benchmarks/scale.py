@@ -1,0 +1,86 @@
+"""Whole commands, from a cold start, at ten times the study's size beside the study's size."""
+
+import csv
+import os
+import sys
+import time
+from statistics import median
+from typing import NamedTuple
+
+import psutil
+
+from benchmarks.harness import Client, installation
+from benchmarks.results import show
+from inference.simulation import simulate_cohort
+from tests.support.commands import Wardcast
+from tests.support.served import admin_token
+
+_COMMANDS = (
+    "import cohort.csv",
+    "fit --family powerlaw",
+    "fit --family exp --activate",
+    "evaluate",
+)
+_PATIENTS = 70
+_MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
+
+
+class _Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.megabytes:.0f} MB"
+
+
+def _write_cohorts(wardcast: Wardcast, copies: int) -> None:
+    with (wardcast.folder / "cohort.csv").open("w", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["patient_id", "session_id", "duration_s", "behavior", "onset_s", "offset_s"])
+        for seed in range(copies):
+            for session in simulate_cohort(seed):
+                head = [f"{seed}-{session.patient_id}", session.session_id, session.duration_ms / 1000]
+                rows = [
+                    [behavior, start / 1000, end and end / 1000] for start, end, behavior in session.episodes
+                ]
+                table.writerows(head + row for row in rows or [["", "", ""]])
+
+
+def _command(wardcast: Wardcast, command: str) -> _Cost:
+    started = time.perf_counter()
+    process = wardcast.spawn(*command.split())
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{command} failed: {(wardcast.folder / 'log').read_text()[-500:]}")
+    return _Cost(time.perf_counter() - started, usage.ru_maxrss * _MAXRSS_UNIT / 1e6)
+
+
+def _board(wardcast: Wardcast, patients: int) -> _Cost:
+    with wardcast.serving("--no-worker") as server:
+        client, seconds = Client(server.url, admin_token(wardcast.database_url)), []
+        for number in range(patients):
+            client(f"{client.start(f'open{number}')}/onsets", {"id": "1", "behavior": "SIB"})
+        for _ in range(9):
+            client("/v1/wards/main/board")
+            seconds.append(client.seconds)
+        return _Cost(median(seconds), psutil.Process(server.pid).memory_info().rss / 1e6)
+
+
+def _costs(copies: int) -> dict[str, _Cost]:
+    with installation("SQLite") as wardcast:
+        _write_cohorts(wardcast, copies)
+        costs = {command: _command(wardcast, command) for command in _COMMANDS}
+        return costs | {"board, every patient observed": _board(wardcast, _PATIENTS * copies)}
+
+
+def main() -> None:
+    study, tenfold = _costs(1), _costs(10)
+    for name, small in study.items():
+        large = tenfold[name]
+        ratios = large.seconds / small.seconds, large.megabytes / small.megabytes
+        ratio = "{:.1f}x time, {:.1f}x memory".format(*ratios)
+        show(f"Ten times the study: {name}", str(large), str(small), ratio, "at most 12x", max(ratios) <= 12)
+
+
+if __name__ == "__main__":
+    main()
