@@ -122,8 +122,7 @@ def run_backtest(
     pace: Callable[[], None] | None = None,
 ) -> Backtest:
     """If `pace` raises OutOfTime, the result covers the sessions finished by then."""
-    with db.read() as tx:
-        holds = load_holds(tx)
+    holds = load_holds(db, list(subject.session_ids))
     engine = build_engine(subject.posterior)
     rows: list[_Row] = []
     with suppress(OutOfTime):

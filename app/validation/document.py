@@ -14,7 +14,7 @@ from inference.evaluation.elpd import Elpd
 from inference.evaluation.goodness import RescalingCheck, gap_statistics
 from inference.evaluation.results import Estimate, Unavailable
 
-_PROPERTIES = {Agreement: ("off",), Calibration: ("passed",), RescalingCheck: ("passed",)}
+_PROPERTIES = {Agreement: ("off",), Calibration: ("verdict",), RescalingCheck: ("verdict",)}
 
 
 def assessment_document(subject: Subject, assessment: Assessment, **more: object) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from app.sessions import store
 from app.sessions.history import load_cohort
 from app.sessions.store import Session
 from app.sessions.tables import sessions
+from app.validation.pacing import OutOfTime
 from app.validation.subject import BASIS_NOTES, Basis, Exposure, exposure_of
 from inference.evaluation.calibration import Agreement, agreement
 from inference.evaluation.windows import WindowRule, Windows, forecast_windows
@@ -27,6 +28,7 @@ _WEEK = 7 * DAY
 _HORIZON_MIN = 5.0
 _RULE = WindowRule(horizons=(_HORIZON_MIN,), counts=False)
 _LIKELY = 0.5
+_MOST_EPISODES = 200_000
 _WITH_A_DATE = (sessions.c.start_known, sessions.c.ended_at > sessions.c.started_at)
 
 
@@ -51,13 +53,15 @@ class Drift(BaseModel):
 
 
 def check_drift(db: Database, weeks: int, pace: Callable[[], None]) -> Drift:
-    """The weeks count back from the latest ended session."""
+    """The weeks count back from the latest ended session. Raises OutOfTime if they hold too much."""
     with db.read() as tx:
         end = tx.scalar(select(func.max(sessions.c.ended_at)).where(*_WITH_A_DATE))
         if end is None:
             return Drift(status="not_available", message="There are no ended sessions with a date yet.")
         start = end - weeks * _WEEK
         recent = store.find(tx, *_WITH_A_DATE, sessions.c.ended_at > start)
+    if sum(session.stored_episodes for session in recent) > _MOST_EPISODES:
+        raise OutOfTime
     windows, exposure = _forecasts_as_made(db, recent, start, pace)
     if not len(windows):
         return Drift(status="not_available", message=f"No recent session lasts {2 * _HORIZON_MIN:g} minutes.")

@@ -27,7 +27,7 @@ from inference.evaluation.windows import WindowRule
 from inference.families import FAMILIES
 from inference.online.build import build_engine
 
-_QUICK_FOLDS, _FULL_FOLDS = 3, 5
+_FULL_FOLDS = 5
 _NOT_ASKED = Unavailable("this report was made without fitting anything")
 
 # Each fit's summary of each parameter.
@@ -110,7 +110,9 @@ def _compare(
     if request.compare == "none":
         return _NOT_ASKED
     full = request.compare == "full"
-    splits = assessment.plan_splits(cohort, request.holdout, _FULL_FOLDS if full else _QUICK_FOLDS)
+    # One split holds out a third of the patients, or half where a third is too few for an interval.
+    quick_folds = 3 if len({session.patient_id for session in cohort}) >= 9 else 2
+    splits = assessment.plan_splits(cohort, request.holdout, _FULL_FOLDS if full else quick_folds)
     if isinstance(splits, Unavailable):
         splits = assessment.plan_splits(cohort, "later", 1)
     if isinstance(splits, Unavailable):
@@ -133,7 +135,8 @@ def _choose_session(db: Database, subject: Subject, asked: str | None) -> tuple[
     wanted = by_onsets[len(by_onsets) * 9 // 10].session_id if asked is None else asked
     with db.read() as tx:
         found = store.find(tx, or_(sessions.c.id == wanted, sessions.c.name == wanted))
-    usable = sorted((s for s in found if s.id in subject.session_ids), key=lambda s: s.id != wanted)
+    scored = subject.session_ids
+    usable = sorted((s for s in found if s.id in scored), key=lambda s: s.id != wanted)
     if not usable:
         raise NotFound(f"there is no ended session {wanted!r} among those of this report")
     return usable[0].id, usable[0].name

@@ -8,11 +8,13 @@ from sqlalchemy import select
 
 from app.alerts.policy import Level, Policy, Rule
 from app.alerts.risk import Reader, Risk, forecast_reader, judge_risk
-from app.db import Transaction
+from app.db import Database
 from app.sessions.tables import episodes, sessions
 from inference.cohort import ObservedSession
 from inference.online.engine import Engine, State
 from inference.onsets import MS_PER_MINUTE
+
+_SESSIONS_PER_READ = 200
 
 # When an observer's button went down and came up. All times here are milliseconds since the session's start.
 Hold = tuple[int, int]
@@ -39,19 +41,19 @@ def to_ms(minutes: float) -> int:
     return round(minutes * MS_PER_MINUTE)
 
 
-def load_holds(tx: Transaction) -> dict[str, list[Hold]]:
-    """The episodes that were posted as ongoing, by session id."""
-    columns = (sessions.c.id, sessions.c.started_at, sessions.c.ended_at, episodes.c.at, episodes.c.ended_at)
-    recorded_live = select(sessions.c.key).where(
-        sessions.c.import_id.is_(None), sessions.c.ended_at.is_not(None)
-    )
-    held = (episodes.c.as_posted.endswith(" True"), episodes.c.retracted_at.is_(None))
+def load_holds(db: Database, session_ids: Sequence[str]) -> dict[str, list[Hold]]:
+    """The episodes that were posted as ongoing, by session id. Many short reads never hold up recording."""
     query = (
-        select(*columns).join_from(episodes, sessions).where(episodes.c.session_key.in_(recorded_live), *held)
+        select(*sessions.c["id", "started_at", "ended_at"], *episodes.c["at", "ended_at"])
+        .join_from(sessions, episodes)
+        .where(episodes.c.as_posted.endswith(" True"), episodes.c.retracted_at.is_(None))
     )
     holds = defaultdict(list)
-    for session_id, started_at, session_end, down, up in tx.execute(query):
-        holds[session_id].append((down - started_at, (session_end if up is None else up) - started_at))
+    for first in range(0, len(session_ids), _SESSIONS_PER_READ):
+        with db.read() as tx:
+            rows = tx.execute(query.where(sessions.c.id.in_(session_ids[first : first + _SESSIONS_PER_READ])))
+            for session_id, start, end, down, up in rows:
+                holds[session_id].append((down - start, (end if up is None else up) - start))
     return holds
 
 

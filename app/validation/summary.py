@@ -22,7 +22,7 @@ def summarize_findings(findings: Findings) -> dict[str, str]:
     return {
         "How often would it sound?": _sounding(levels["high"]) + " " + _silent(levels["elevated"]),
         "How much would it catch?": _coverage(levels["high"], levels["elevated"]),
-        "Can it tell a risky moment from a calm one?": _ranking(scores),
+        "Can it tell a risky moment from a calm one?": _ranking(scores) + _ranking_held_out(findings),
         "Is it better than a rule of thumb?": _against_baselines(scores),
         "Can its percentages be taken at face value?": _face_value(scores.calibration),
         "Should the threshold change?": _threshold(findings.suggestions),
@@ -32,7 +32,7 @@ def summarize_findings(findings: Findings) -> dict[str, str]:
 
 def _every(per_hour: float) -> str:
     hours = 1 / per_hour
-    return f"once in {hours:.1f} hours" if hours >= 1.5 else f"once in {60 * hours:.0f} minutes"
+    return f"once in {round(hours, 1):g} hours" if hours >= 1.5 else f"once in {60 * hours:.0f} minutes"
 
 
 def _sounding(high: LevelFigures) -> str:
@@ -56,11 +56,15 @@ def _silent(elevated: LevelFigures) -> str:
 def _coverage(high: LevelFigures, elevated: LevelFigures) -> str:
     if high.onsets_covered is None:
         return "Not available: there were no onsets."
+    caveat = (
+        "An alert that is up most of the time tells staff little, so this policy is a poor fit here."
+        if elevated.time_in_alert > 0.5
+        else "The first onset of a burst usually comes without warning, as the model sees only onsets."
+    )
     return (
         f"{elevated.onsets_covered:.0%} of onsets came while an alert was already up, and "
         f"{high.onsets_covered:.0%} while the high one was. Some alert was up for "
-        f"{elevated.time_in_alert:.0%} of the observed time. The first onset of a burst usually comes "
-        "without warning, because the model sees only past onsets."
+        f"{elevated.time_in_alert:.0%} of the observed time. {caveat}"
     )
 
 
@@ -76,6 +80,16 @@ def _ranking(scores: HorizonScores) -> str:
         f"The model gave the first the higher risk {scores.auc.value:.0%} of the time{spread}. "
         "Guessing gets 50%."
     )
+
+
+def _ranking_held_out(findings: Findings) -> str:
+    if findings.own.basis == "held_out" or isinstance(findings.comparison, Unavailable):
+        return ""
+    refitted = findings.comparison.assessed.get(findings.subject.model.family)
+    auc = refitted and refitted.evaluation.at(_HORIZON_MIN).auc
+    if not isinstance(auc, Estimate):
+        return ""
+    return f" The same kind of model got {auc.value:.0%} on sessions that were kept out of its fit."
 
 
 def _against_baselines(scores: HorizonScores) -> str:
@@ -105,8 +119,10 @@ def _face_value(calibration: Calibration | Unavailable) -> str:
         f"On average it said {overall.forecast:.0%}, and an onset followed within {_HORIZON_MIN} minutes "
         f"{overall.observed:.0%} of the time."
     )
-    if calibration.passed:
+    if calibration.verdict == "passes":
         return f"No clear mismatch was found. {average}"
+    if calibration.verdict == "inconclusive":
+        return f"There are too few sessions to tell. {average}"
     off = [band for band in calibration.bands if band.off]
     if not off:
         return f"No. {average}"
@@ -122,7 +138,7 @@ def _threshold(suggestions: Suggestions) -> str:
         suggestions.suggested,
     )
     if best is None:
-        return f"{budget}, there is no suggestion: {suggestions.not_available['suggested']}."
+        return f"{budget}, no threshold can be suggested, because {suggestions.not_available['suggested']}."
     return (
         f"{budget}, the lowest threshold that fits is {best.raise_at:.0%}. It would have sounded "
         f"{_every(best.alerts_per_hour)}, with an onset after {best.ppv:.0%} of the alerts. "

@@ -1,6 +1,7 @@
 """Whether onsets followed as often as the forecasts said they would."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.special import stdtrit
@@ -13,6 +14,8 @@ _FEWEST_SESSIONS = 8
 _FALSE_ALARM_RATE = 0.01
 # With enough data every model is measurably off. A smaller gap changes no decision.
 _TOLERATED_GAP = 0.05
+# A check that would miss a gap this large has not shown that the forecasts are right.
+_WIDEST_CONCLUSIVE_MARGIN = 0.15
 
 
 @dataclass(frozen=True)
@@ -38,8 +41,11 @@ class Calibration:
     bands: tuple[Agreement, ...]
 
     @property
-    def passed(self) -> bool:
-        return not any(part.off for part in (self.overall, *self.bands))
+    def verdict(self) -> Literal["passes", "rejected", "inconclusive"]:
+        if any(part.off for part in (self.overall, *self.bands)):
+            return "rejected"
+        margin = self.overall.margin
+        return "passes" if margin is not None and margin <= _WIDEST_CONCLUSIVE_MARGIN else "inconclusive"
 
 
 def check_calibration(windows: Windows) -> Calibration | Unavailable:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,8 +33,8 @@ class RescalingCheck:
     p_value: float
 
     @property
-    def passed(self) -> bool:
-        return self.p_value >= _FALSE_ALARM_RATE
+    def verdict(self) -> Literal["passes", "rejected"]:
+        return "passes" if self.p_value >= _FALSE_ALARM_RATE else "rejected"
 
 
 def check_rescaling(compensators: Sequence[NDArray[np.float64]]) -> RescalingCheck | Unavailable:

@@ -45,8 +45,7 @@ def live_changes(ward, started_at):
 
 def replayed_changes(ward, posterior, policy):
     engine, cohort = build_engine(posterior), load_cohort(ward.db)
-    with ward.db.read() as tx:
-        holds = load_holds(tx)
+    holds = load_holds(ward.db, [session.session_id for session in cohort])
     changes = {}
     for session, opening in opening_states(engine, cohort, {s.session_id for s in cohort}):
         (own,) = replay_session(engine, opening, session, [policy], holds[session.session_id])

@@ -63,7 +63,7 @@ def test_every_family_is_compared_on_patients_that_its_fit_never_saw(db, monkeyp
     assert list(findings.comparison.assessed) == list(FAMILIES)
     for family, result in findings.comparison.assessed.items():
         scored = {session.patient_id for session in result.evaluation.sessions}
-        assert (len(scored), len(trained_on[family]), scored & trained_on[family]) == (2, 4, set())
+        assert (len(scored), len(trained_on[family]), scored & trained_on[family]) == (3, 3, set())
 
     html = render_report(findings)
     check_page(html)

@@ -66,7 +66,8 @@ def evaluate(
 
 
 def _print_horizons(document: dict[str, Any]) -> None:
-    print(f"{document['model']['id']}: {document['sessions']:,} sessions, {document['onsets']:,} onsets")
+    scored = f"{document['model']['family']}, refitted" if document["holdout"] else document["model"]["id"]
+    print(f"{scored}: {document['sessions']:,} sessions, {document['onsets']:,} onsets")
     print(
         document["basis_note"], *(f"Read with care: {text}." for text in document["warnings"]), "", sep="\n"
     )
@@ -90,7 +91,7 @@ def _print_horizons(document: dict[str, Any]) -> None:
             *(_cell(baseline["auc"], "{:.3f}") for baseline in row["baselines"].values()),
             _cell(row["brier"], "{:.3f}"),
             _cell(row["mape"], "{:.1f}%"),
-            _verdict(row["calibration"]) if row["calibration"] else "-",
+            _cell(row["calibration"], "{0[verdict]}"),
         ]
         for row in document["horizons"]
     ]
@@ -112,7 +113,7 @@ def _print_fit(document: dict[str, Any]) -> None:
             lines["ELPD"] += f", unreliable (Pareto k above 0.7) for {elpd['unreliable_sessions']} sessions"
     if check := document["rescaling"]:
         lines["QQ check"] = (
-            f"{_verdict(check)} (KS distance {check['distance']:.3f}, p = {check['p_value']:.2g})"
+            f"{check['verdict']} (KS distance {check['distance']:.3f}, p = {check['p_value']:.2g})"
         )
     if factor := document["branching_factor"]:
         lines["Branching factor"] = "{median:.3f} ({q05:.3f} to {q95:.3f}), P(> 1) = {p_above_1:.3f}".format(
@@ -132,7 +133,3 @@ def _print_fit(document: dict[str, Any]) -> None:
 
 def _cell(value: object, layout: str) -> str:
     return "-" if value is None else layout.format(value)
-
-
-def _verdict(check: dict[str, Any]) -> str:
-    return "passes" if check["passed"] else "rejected"

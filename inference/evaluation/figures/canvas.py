@@ -2,10 +2,14 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from inference.evaluation.results import Unavailable
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 MODEL, DATA, GREEN, PINK, SKY, AMBER = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"
@@ -20,7 +24,9 @@ def panels(titles: Sequence[str], columns: int = 4, height: float = 2.5) -> tupl
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
     width = _WIDTH_INCHES if columns > 1 or rows > 1 else _WIDTH_INCHES * 0.6
-    figure = Figure(figsize=(width, height * rows + 0.3), layout="constrained")
+    figure = Figure(
+        figsize=(width, height * rows + 0.3), layout=ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.06)
+    )
     axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(titles))]
     for panel, title in zip(axes, titles, strict=True):
         panel.set_title(title, fontsize=10, parse_math=False)
@@ -48,8 +54,9 @@ def legend(figure: Figure) -> None:
         )
 
 
-def say_unavailable(panel: Axes) -> None:
-    panel.text(0.5, 0.5, "not available", ha="center", va="center", color=GUIDE, transform=panel.transAxes)
+def say_unavailable(panel: Axes, why: Unavailable) -> None:
+    text = textwrap.fill(f"Not available: {why.reason}.", 28)
+    panel.text(0.5, 0.5, text, ha="center", va="center", color=GUIDE, fontsize=9, transform=panel.transAxes)
     panel.set(xticks=[], yticks=[])
 
 

@@ -41,12 +41,12 @@ class _View(NamedTuple):
 def _draw_qq(panel: Axes, evaluation: Evaluation) -> str | None:
     check = evaluation.rescaling
     if isinstance(check, Unavailable):
-        say_unavailable(panel)
+        say_unavailable(panel, check)
         return None
     expected = -np.log1p(-(np.arange(len(check.gaps)) + 0.5) / len(check.gaps))
     panel.plot([0, expected[-1]], [0, expected[-1]], color=GUIDE, linestyle="--", linewidth=1)
     panel.plot(expected, check.gaps, ".", color=MODEL, markersize=4, rasterized=True)
-    return f"KS {check.distance:.3f}, {'passes' if check.passed else 'rejected'}"
+    return f"KS {check.distance:.3f}, {check.verdict}"
 
 
 def _draw_residuals(panel: Axes, evaluation: Evaluation) -> None:
@@ -71,7 +71,7 @@ def _draw_counts(panel: Axes, evaluation: Evaluation) -> str:
 
 def _draw_elpd(panel: Axes, evaluation: Evaluation) -> None:
     if isinstance(evaluation.elpd, Unavailable):
-        say_unavailable(panel)
+        say_unavailable(panel, evaluation.elpd)
         return
     counts = evaluation.counts
     per_onset = evaluation.elpd.pointwise / np.maximum(counts, 1)
@@ -89,10 +89,14 @@ def _draw_elpd(panel: Axes, evaluation: Evaluation) -> None:
 
 
 def _draw_pareto(panel: Axes, evaluation: Evaluation) -> None:
-    if isinstance(evaluation.elpd, Unavailable) or isinstance(evaluation.elpd.largest_k, Unavailable):
-        say_unavailable(panel)
+    elpd = evaluation.elpd
+    if isinstance(elpd, Unavailable) or not elpd.psis_sessions:
+        say_unavailable(
+            panel,
+            elpd if isinstance(elpd, Unavailable) else Unavailable("no session is known to be in the fit"),
+        )
         return
-    panel.plot(evaluation.counts, evaluation.elpd.pareto_k, ".", color=MODEL, alpha=0.6, rasterized=True)
+    panel.plot(evaluation.counts, elpd.pareto_k, ".", color=MODEL, alpha=0.6, rasterized=True)
     panel.axhline(PARETO_K_LIMIT, color=DATA, linestyle="--", linewidth=1, label="Limit of reliable Pareto k")
 
 
@@ -141,10 +145,10 @@ def calibration_figure(calibrations: Mapping[str, Calibration | Unavailable], co
     figure, axes = panels(list(calibrations), columns)
     for panel, (name, calibration) in zip(axes, calibrations.items(), strict=True):
         if isinstance(calibration, Unavailable):
-            say_unavailable(panel)
+            say_unavailable(panel, calibration)
             continue
         _draw_calibration(panel, calibration)
-        panel.title.set_text(f"{name}: {'passes' if calibration.passed else 'rejected'}")
+        panel.title.set_text(f"{name}: {calibration.verdict}")
     label(figure, "Forecast probability of an onset", "Share that had an onset")
     legend(figure)
     return figure

@@ -25,12 +25,13 @@ def test_rescaling_passes_the_true_model_even_in_short_sessions():
     checks = [
         evaluated(TRUE_MODEL, bursty_cohort(300, duration=15, seed=seed)).rescaling for seed in range(5)
     ]
-    assert all(check.passed for check in checks)
+    assert all(check.verdict == "passes" for check in checks)
 
 
 @pytest.mark.parametrize("wrong", [POISSON, single_draw("exp", **TRUTH | {"beta": 0.1})])
 def test_rescaling_rejects_a_wrong_model(wrong):
-    assert evaluated(wrong, bursty_cohort(100)).rescaling.p_value < 1e-6
+    check = evaluated(wrong, bursty_cohort(100)).rescaling
+    assert (check.verdict, check.p_value < 1e-6) == ("rejected", True)
 
 
 def test_the_true_model_has_centred_residuals_and_the_better_fit():

@@ -92,10 +92,14 @@ def test_one_patient_gives_a_score_without_an_interval():
     assert "3 patients" in auc.interval.reason
 
 
-@pytest.mark.parametrize("sessions", [15, 150])
-def test_calibration_passes_the_true_model(sessions):
+@pytest.mark.parametrize(("sessions", "verdicts"), [(9, {"passes", "inconclusive"}), (150, {"passes"})])
+def test_calibration_never_rejects_the_true_model(sessions, verdicts):
     cohorts = [bursty_cohort(sessions, seed=seed) for seed in range(10)]
-    assert all(check_calibration(windows_of(TRUE_MODEL, cohort)).passed for cohort in cohorts)
+    assert {check_calibration(windows_of(TRUE_MODEL, cohort)).verdict for cohort in cohorts} <= verdicts
+
+
+def test_calibration_does_not_pass_a_wrong_model_for_lack_of_sessions():
+    assert check_calibration(windows_of(POISSON, bursty_cohort(8))).verdict != "passes"
 
 
 @pytest.mark.parametrize(
@@ -103,7 +107,7 @@ def test_calibration_passes_the_true_model(sessions):
     [POISSON, single_draw("exp", **TRUTH | {"mu": 0.01}), single_draw("exp", **TRUTH | {"beta": 0.05})],
 )
 def test_calibration_rejects_a_wrong_model(wrong):
-    assert not check_calibration(windows_of(wrong, bursty_cohort(150))).passed
+    assert check_calibration(windows_of(wrong, bursty_cohort(150))).verdict == "rejected"
 
 
 def test_only_a_really_worse_model_is_clearly_worse():
