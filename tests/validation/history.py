@@ -41,5 +41,7 @@ def store_fitted(db, posterior, session_ids):
     """Activates a model as if it had been fitted to these sessions."""
     with db.write() as tx:
         keys = list(tx.execute(select(sessions.c.key).where(sessions.c.id.in_(session_ids))).scalars())
-        candidate = registry.Candidate(posterior.family, "fitted", posterior, fitted_sessions=keys)
+        candidate = registry.Candidate(
+            posterior.family, "fitted", posterior, diagnostics={"divergences": 0}, fitted_sessions=keys
+        )
         return registry.activate(tx, TESTER, registry.store_model(tx, TESTER, candidate)).id
