@@ -6,7 +6,7 @@ from app.alerts.policy import DEFAULT_POLICY, Policy, Rule
 from app.validation.backtest import Backtest, PolicyChoice, always
 from app.validation.tally import LevelFigures
 
-_THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
+_THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99)
 
 
 class SweepPoint(LevelFigures):
