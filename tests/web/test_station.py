@@ -71,6 +71,7 @@ def test_a_burst_recorded_on_a_tablet_is_acknowledged_at_the_station(ward, devic
     station.get_by_role("button", name="Acknowledge P07").focus()
     station.wait_for_timeout(1200)  # the focus outlasts the board's updates
     station.keyboard.press("Enter")
+    expect(wall.locator(".tile")).to_contain_text("Acknowledged by nadia")
     for page in (station, wall, tablet):
         expect(page.locator("main")).to_contain_text("Acknowledged by nadia")
         expect(page.locator("#notices")).to_contain_text("not fitted to this unit")

@@ -71,12 +71,13 @@ export function boardScreen(root, scope) {
 
 function patientOf(session) {
   const forecast = feed.forecast(session.id);
-  const state = riskState(forecast, feed.riskAlert(session.id));
+  const alert = feed.riskAlert(session.id);
+  const state = riskState(forecast, alert);
   // In whole percent, so that tiles do not swap places over differences that nobody can see.
   const risk = forecast
     ? Math.round(100 * horizonOf(forecast, 5).p_onset.median) + 100 * forecast.in_episode
     : 0;
-  return { session, forecast, state, risk };
+  return { session, forecast, alert, state, risk };
 }
 
 function byRisk(a, b) {

@@ -6,7 +6,7 @@ import { icon } from "../core/icons.js";
 import { horizonOf, isTrustworthy, stateBadge } from "../core/risk.js";
 import { link } from "../core/widgets.js";
 
-export function tile({ session, forecast, state }, trends) {
+export function tile({ session, forecast, alert, state }, trends) {
   return h(
     "li",
     { "data-key": session.id },
@@ -15,8 +15,17 @@ export function tile({ session, forecast, state }, trends) {
       { class: state.name, href: link("patient", { id: session.patient_id, session: session.id }) },
       h("div.line", h("strong.id", { title: session.patient_id }, session.patient_id), stateBadge(state)),
       isTrustworthy(forecast) ? figures(forecast, trends) : withoutFigures(session, forecast),
+      alert && answeredBy(alert),
     ),
   );
+}
+
+/** Answered alerts sink to the end of their list, which may be off the screen. */
+function answeredBy({ acknowledged_by, snoozed_by }) {
+  const text = acknowledged_by
+    ? `Acknowledged by ${acknowledged_by}`
+    : snoozed_by && `Snoozed by ${snoozed_by}`;
+  return text && h("div.line.facts", h("strong", text));
 }
 
 function figures(forecast, trends) {
