@@ -62,7 +62,7 @@ class Database:
             self.server = postgres.Server(self.url)
             self._writer = self.server.engine("READ COMMITTED", _POSTGRES_WRITER, **_POOL)
             self._reader = self.server.engine("REPEATABLE READ", _POSTGRES_READER, **_POOL)
-            self._lone_reader = self._reader.execution_options(isolation_level="AUTOCOMMIT")
+            self._lone_reader: Engine = self._reader.execution_options(isolation_level="AUTOCOMMIT")
         else:
             self._writer = _sqlite_engine(self.url, "BEGIN IMMEDIATE")
             self._reader = self._lone_reader = _sqlite_engine(self.url, "BEGIN")
