@@ -108,7 +108,8 @@ class _Judgement:
         if self._tx.now < silent_from:
             self._resolve("unobserved", "contact_resumed")
             return silent_from
-        if "unobserved" not in self.alerts:
+        about_to_end = self._tx.now >= abandon_at(self._services, self._session)
+        if "unobserved" not in self.alerts and not about_to_end:
             self._raise("unobserved", "high", wording.explain_silence(self._policy.unobserved_after_s))
         return None
 

@@ -67,3 +67,11 @@ def test_a_session_that_reaches_seven_days_ends(ward):
     ward.advance(minutes=3)
     [session] = load_cohort(ward.db)
     assert 7 * 24 * 60 - 1 <= session.duration <= 7 * 24 * 60
+
+
+def test_uploading_a_session_from_over_a_week_ago_pages_nobody(ward):
+    ward.start(minutes_ago=8 * 24 * 60)
+    ward.record(seconds_ago=8 * 24 * 3600 - 600)
+    ward.settle()
+    assert ward.events() == []
+    assert [session.duration for session in load_cohort(ward.db)] == [10]
