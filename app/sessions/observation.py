@@ -29,9 +29,9 @@ def start(tx: Transaction, caller: Caller, request: NewSession) -> tuple[Session
         ward=request.ward,
         started_at=started_at,
     )
-    row = tx.execute(insert.on_conflict_do_nothing().returning(sessions)).first()
-    if row is None:
-        return _repeated(tx, caller, request, session_id), False
+    while (row := tx.execute(insert.on_conflict_do_nothing().returning(sessions)).first()) is None:
+        if stored := _repeated(tx, caller, request, session_id):
+            return stored, False
     session = Session(**row._mapping)
     session.note_contact(tx.now)
     audit(tx, caller.actor, "session.started", session, started_at=rfc3339(started_at))
@@ -74,7 +74,8 @@ def _last_sign_of_observation(tx: Transaction, session: Session) -> int:
     return max(session.observed_until, recorded or 0)
 
 
-def _repeated(tx: Transaction, caller: Caller, request: NewSession, session_id: str) -> Session:
+def _repeated(tx: Transaction, caller: Caller, request: NewSession, session_id: str) -> Session | None:
+    """None if the session that stood in the way has just ended."""
     for stored in store.find(tx, sessions.c.id == session_id):
         same_start = request.started_at in (None, stored.started_at)
         if same_start and (stored.patient_id, stored.ward) == (request.patient_id, request.ward):
@@ -84,4 +85,6 @@ def _repeated(tx: Transaction, caller: Caller, request: NewSession, session_id: 
         if caller.may_see(other.ward):
             raise Conflict("the patient has an open session: join it or end it", session_id=other.id)
         raise Conflict("the patient has an open session on another ward: end it there", session_id=other.id)
-    raise Conflict(f"the patient has an imported session named {session_id!r}: choose another id")
+    if store.find(tx, sessions.c.patient_id == request.patient_id, sessions.c.name == session_id):
+        raise Conflict(f"the patient has an imported session named {session_id!r}: choose another id")
+    return None

@@ -1,5 +1,8 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
+from app.sessions import observation
 from tests.support.ward import ok, refusal
 
 NEW = {"patient_id": "P01", "ward": "main"}
@@ -82,3 +85,16 @@ def test_lists_page_without_gaps_or_repeats(ward):
             query["cursor"] = page["next"]
         assert found == started[::-1]
     assert "cursor" in refusal(ward.api.get("/v1/sessions", params={"cursor": "7"}), 422)
+
+
+@pytest.mark.parametrize("database_url", ["postgres"], indirect=True)
+def test_a_start_that_races_the_end_of_the_previous_session_succeeds(ward, monkeypatch):
+    ward.start()
+    repeated = observation._repeated
+
+    def after_the_end(*arguments):
+        ward.end()
+        return repeated(*arguments)
+
+    monkeypatch.setattr(observation, "_repeated", after_the_end)
+    assert ok(start(ward, id="next"), 201)["id"] == "next"
