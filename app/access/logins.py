@@ -1,6 +1,7 @@
 """Turns a token, a password or a cookie into a caller."""
 
 import math
+import threading
 from collections.abc import Collection
 from typing import Any
 
@@ -18,6 +19,8 @@ from app.errors import Throttled, Unauthenticated
 _FREE_ATTEMPTS = 5
 _FIRST_WAIT = 30 * SECOND
 _LONGEST_WAIT = 15 * MINUTE
+# A login waits for its hash on one of the threads that also record onsets, so only a few may wait.
+_places_in_queue = threading.BoundedSemaphore(10)
 
 _LIVE = select(*accounts.c["id", "name", "role", "wards"]).where(accounts.c.revoked_at.is_(None))
 _BY_TOKEN = _LIVE.where(accounts.c.kind == "token", accounts.c.secret_hash == bindparam("hash"))
@@ -57,7 +60,15 @@ def by_cookie(db: Database, cookie: str, extend_by: int = 0) -> Caller:
 
 
 def by_password(db: Database, name: str, password: str) -> Caller:
-    name = user_name(name)
+    if not _places_in_queue.acquire(blocking=False):
+        raise Throttled("too many logins at once: try again in a moment")
+    try:
+        return _check_password(db, user_name(name), password)
+    finally:
+        _places_in_queue.release()
+
+
+def _check_password(db: Database, name: str, password: str) -> Caller:
     with db.write() as tx:
         _count_attempt(tx, digest(name))
         query = _LIVE.add_columns(accounts.c.secret_hash).where(

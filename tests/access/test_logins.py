@@ -1,10 +1,14 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from sqlalchemy import select
 from websockets.exceptions import ConnectionClosed
 
-from app.access import accounts
+from app.access import accounts, logins
 from app.access.tables import accounts as accounts_table
 from tests.support.stream import subscribe
+from tests.support.waiting import wait_for
 from tests.support.ward import TESTER, ok, refusal
 
 NURSE = {"name": "night nurse", "password": "a long enough password"}
@@ -156,3 +160,18 @@ def test_the_setup_code_makes_the_first_admin_once(ward):
     assert ok(browser.get("/v1/me"))["role"] == "admin"
     for used in (code, spare):
         refusal(browser.post("/auth/setup", json=NURSE | {"code": used, "name": "second"}), 403)
+
+
+def test_a_rush_of_logins_does_not_hold_up_an_onset(ward, monkeypatch):
+    hashed = threading.Event()
+    monkeypatch.setattr(logins, "password_matches", lambda *_: not hashed.wait())
+    browser = ward.client()
+    with ThreadPoolExecutor(45) as pool:
+        rush = [pool.submit(browser.post, "/auth/login", json=NURSE | {"name": f"n{n}"}) for n in range(45)]
+        try:
+            wait_for(lambda: sum(login.done() for login in rush) == 35)
+            ward.record()
+        finally:
+            hashed.set()
+    assert sorted(login.result().status_code for login in rush) == [401] * 10 + [429] * 35
+    assert browser.post("/auth/login", json=NURSE).status_code == 401
