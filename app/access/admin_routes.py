@@ -10,7 +10,7 @@ from app.access.caller import Role
 from app.access.guards import Admin
 from app.access.hashing import hash_password
 from app.db import Transaction
-from app.errors import Conflict
+from app.errors import Conflict, InvalidInput
 from app.http.fields import Body, Identifier, Name
 from app.http.paging import Page
 from app.services import AppServices
@@ -49,6 +49,7 @@ def list_tokens(_: Admin, services: AppServices) -> Page[Account]:
 def create_token(body: NewToken, caller: Admin, services: AppServices) -> CreatedToken:
     """The token itself is shown only this once."""
     with services.db.write() as tx:
+        _require_a_ward(body, body.role)
         account, token = accounts.create_token(tx, caller.actor, body.name, body.role, body.wards)
     return CreatedToken(**dict(account), token=token)
 
@@ -71,6 +72,7 @@ def list_users(_: Admin, services: AppServices) -> Page[Account]:
 def create_user(body: NewUser, caller: Admin, services: AppServices) -> Account:
     password_hash = hash_password(body.password)
     with services.db.write() as tx:
+        _require_a_ward(body, body.role)
         return accounts.create_user(tx, caller.actor, body.name, body.role, body.wards, password_hash)
 
 
@@ -80,6 +82,7 @@ def change_user(id: _AccountId, body: UserChange, caller: Admin, services: AppSe
     with services.db.write() as tx:
         user = accounts.get_account(tx, "user", id)
         if body.role is not None or body.wards is not None:
+            _require_a_ward(body, body.role or user.role)
             user = accounts.change_access(tx, caller.actor, user, body.role, body.wards)
             _keep_an_admin(tx)
         if password_hash:
@@ -93,6 +96,12 @@ def revoke_user(id: _AccountId, caller: Admin, services: AppServices) -> Account
         revoked = accounts.revoke(tx, caller.actor, accounts.get_account(tx, "user", id))
         _keep_an_admin(tx)
     return revoked
+
+
+def _require_a_ward(body: NewToken | UserChange, role: Role) -> None:
+    """Leaving `wards` out has a default. Whoever sends an empty list cannot mean that."""
+    if role != "admin" and "wards" in body.model_fields_set and body.wards in ([], ()):
+        raise InvalidInput("wards: name at least one, or revoke the account to take all access away")
 
 
 def _keep_an_admin(tx: Transaction) -> None:

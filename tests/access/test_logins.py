@@ -175,3 +175,14 @@ def test_a_rush_of_logins_does_not_hold_up_an_onset(ward, monkeypatch):
             hashed.set()
     assert sorted(login.result().status_code for login in rush) == [401] * 10 + [429] * 35
     assert browser.post("/auth/login", json=NURSE).status_code == 401
+
+
+def test_an_empty_list_of_wards_does_not_grant_the_default_one(ward, nurse):
+    nowhere = {"role": "viewer", "wards": []}
+    for answer in [
+        ward.api.patch(f"/v1/admin/users/{nurse['id']}", json={"wards": []}),
+        ward.api.post("/v1/admin/users", json=NURSE | nowhere | {"name": "other"}),
+        ward.api.post("/v1/admin/tokens", json=nowhere | {"name": "display"}),
+    ]:
+        assert "at least one" in refusal(answer, 422)
+    ok(ward.api.patch(f"/v1/admin/users/{nurse['id']}", json={"role": "admin", "wards": []}))
