@@ -102,6 +102,11 @@ def has_admin(tx: Transaction) -> bool:
     return tx.execute(accounts.select().filter_by(role="admin", revoked_at=None)).first() is not None
 
 
+def lock_admins(tx: Transaction) -> None:
+    live = accounts.select().filter_by(role="admin", revoked_at=None)
+    tx.execute(live.order_by(accounts.c.id).with_for_update(key_share=True))
+
+
 def issue_setup_code(tx: Transaction) -> str | None:
     """A code that lets its holder become the first admin, or None once there is one."""
     if has_admin(tx):

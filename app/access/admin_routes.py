@@ -1,5 +1,7 @@
 """Administration of users and tokens."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from fastapi import APIRouter, Path
@@ -56,10 +58,8 @@ def create_token(body: NewToken, caller: Admin, services: AppServices) -> Create
 
 @router.delete("/tokens/{id}")
 def revoke_token(id: _AccountId, caller: Admin, services: AppServices) -> Account:
-    with services.db.write() as tx:
-        revoked = accounts.revoke(tx, caller.actor, accounts.get_account(tx, "token", id))
-        _keep_an_admin(tx)
-    return revoked
+    with services.db.write() as tx, _keeping_an_admin(tx):
+        return accounts.revoke(tx, caller.actor, accounts.get_account(tx, "token", id))
 
 
 @router.get("/users")
@@ -79,12 +79,11 @@ def create_user(body: NewUser, caller: Admin, services: AppServices) -> Account:
 @router.patch("/users/{id}")
 def change_user(id: _AccountId, body: UserChange, caller: Admin, services: AppServices) -> Account:
     password_hash = body.password and hash_password(body.password)
-    with services.db.write() as tx:
+    with services.db.write() as tx, _keeping_an_admin(tx):
         user = accounts.get_account(tx, "user", id)
         if body.role is not None or body.wards is not None:
             _require_a_ward(body, body.role or user.role)
             user = accounts.change_access(tx, caller.actor, user, body.role, body.wards)
-            _keep_an_admin(tx)
         if password_hash:
             accounts.set_password(tx, caller.actor, user, password_hash)
     return user
@@ -92,10 +91,8 @@ def change_user(id: _AccountId, body: UserChange, caller: Admin, services: AppSe
 
 @router.delete("/users/{id}")
 def revoke_user(id: _AccountId, caller: Admin, services: AppServices) -> Account:
-    with services.db.write() as tx:
-        revoked = accounts.revoke(tx, caller.actor, accounts.get_account(tx, "user", id))
-        _keep_an_admin(tx)
-    return revoked
+    with services.db.write() as tx, _keeping_an_admin(tx):
+        return accounts.revoke(tx, caller.actor, accounts.get_account(tx, "user", id))
 
 
 def _require_a_ward(body: NewToken | UserChange, role: Role) -> None:
@@ -104,6 +101,9 @@ def _require_a_ward(body: NewToken | UserChange, role: Role) -> None:
         raise InvalidInput("wards: name at least one, or revoke the account to take all access away")
 
 
-def _keep_an_admin(tx: Transaction) -> None:
+@contextmanager
+def _keeping_an_admin(tx: Transaction) -> Iterator[None]:
+    accounts.lock_admins(tx)  # or two admins could each remove the other
+    yield
     if not accounts.has_admin(tx):
         raise Conflict("this is the last admin: create another one first")

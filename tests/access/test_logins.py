@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 from sqlalchemy import select
@@ -186,3 +187,20 @@ def test_an_empty_list_of_wards_does_not_grant_the_default_one(ward, nurse):
     ]:
         assert "at least one" in refusal(answer, 422)
     ok(ward.api.patch(f"/v1/admin/users/{nurse['id']}", json={"role": "admin", "wards": []}))
+
+
+def test_two_admins_cannot_both_be_revoked_at_once(ward, monkeypatch):
+    clients = [ward.api, ward.client(ward.token("admin", name="second"))]
+    paths = [f"/v1/admin/tokens/{token['id']}" for token in ok(ward.api.get("/v1/admin/tokens"))["items"]]
+    both_have_looked, has_admin = threading.Barrier(2), accounts.has_admin
+
+    def look_and_wait(tx):
+        found = has_admin(tx)
+        with suppress(threading.BrokenBarrierError):
+            both_have_looked.wait(1)
+        return found
+
+    monkeypatch.setattr(accounts, "has_admin", look_and_wait)
+    with ThreadPoolExecutor(2) as pool:
+        answers = pool.map(lambda client, path: client.delete(path), clients, paths)
+    assert sorted(answer.status_code for answer in answers) == [200, 409]
