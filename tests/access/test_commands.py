@@ -23,6 +23,7 @@ def test_a_command_error_is_one_line_that_names_the_cause(sqlite_url, tmp_path):
     wardcast = Wardcast(sqlite_url, tmp_path)
     assert "12 characters" in wardcast.error("user", "create", "lead", "--role", "admin", stdin="short\n")
     assert "no token 'nobody'" in wardcast.error("token", "revoke", "nobody")
+    assert "WARD" in wardcast.error("ward", "rename", "caf\udce9", "East")
     (tmp_path / "notes.txt").write_text("not a database, though long enough to be taken for one" * 9)
     for url, cause in [
         ("nonsense", "not a database URL"),

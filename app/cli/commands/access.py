@@ -103,7 +103,7 @@ def create_ward(ward: str, name: Annotated[str | None, typer.Option(help="For th
 def rename_ward(ward: str, name: str) -> None:
     """Change the name that the screens show."""
     with database() as db, db.write() as tx:
-        wards.rename_ward(tx, operator(), ward, checked("NAME", Name, name))
+        wards.rename_ward(tx, operator(), checked("WARD", Identifier, ward), checked("NAME", Name, name))
 
 
 @_ward.command("list")
