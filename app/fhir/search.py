@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 from sqlalchemy import ColumnElement
 
 from app.access.caller import Caller
-from app.clock import DAY, SECOND
+from app.clock import DAY, MINUTE, SECOND
 from app.errors import InvalidInput
 from app.fhir.resources import PATIENT_SYSTEM, SESSION_SYSTEM
 from app.http.fields import TimeIn
@@ -56,14 +56,14 @@ def _bare_id(value: str, resource_type: str, system: str) -> str:
 
 
 def _date_condition(value: str) -> ColumnElement[bool]:
-    """A date stands for the whole day, second or millisecond that it names."""
+    """A date stands for the whole day, minute, second or millisecond that it names."""
     prefix, text = (value[:2], value[2:]) if re.match("eq|ge|gt|le|lt", value) else ("eq", value)
     is_day = len(text) == len("2026-03-02")
     try:
         start = _TIME.validate_python(f"{text}T00:00:00Z" if is_day else text)
     except ValidationError:
         raise InvalidInput("date: give a day or a time with its offset, as in ge2026-03-02") from None
-    end, at = start + (DAY if is_day else 1 if "." in text else SECOND), episodes.c.at
+    end, at = start + (DAY if is_day else _precision(text)), episodes.c.at
     ranges = {
         "eq": at.between(start, end - 1),
         "ge": at >= start,
@@ -72,3 +72,9 @@ def _date_condition(value: str) -> ColumnElement[bool]:
         "lt": at < start,
     }
     return sessions.c.start_known & ranges[prefix]
+
+
+def _precision(time: str) -> int:
+    if "." in time:
+        return 1
+    return SECOND if re.search(r"\d\d:\d\d:\d\d", time) else MINUTE

@@ -72,6 +72,16 @@ def test_episodes_are_observations(ward, tmp_path):
     assert search(ward.api, following) == [undated]
 
 
+def test_a_time_without_seconds_stands_for_its_whole_minute(ward):
+    for seconds_ago in (60, 30, 0):
+        ward.record(seconds_ago=seconds_ago)
+    on_the_minute, within, after = search(ward.api, "Observation")
+    for date in ("2026-03-02T13:59Z", "le2026-03-02T14:59+01:00"):
+        assert search(ward.api, "Observation", date=date) == [on_the_minute, within]
+    assert search(ward.api, "Observation", date="gt2026-03-02T13:59Z") == [after]
+    assert search(ward.api, "Observation", date="2026-03-02T13:59:00Z") == [on_the_minute]
+
+
 def test_access_is_by_ward_as_elsewhere(ward):
     ward.record()
     outsider = ward.client(ward.token("viewer", ["east"]))
