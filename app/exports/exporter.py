@@ -1,9 +1,10 @@
-"""Chooses the sessions to export, and writes them."""
+"""Chooses what to export, writes it and puts it on the record."""
 
 import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from pathlib import Path
+from typing import IO
 
 from sqlalchemy import ColumnElement, select
 
@@ -11,9 +12,11 @@ from app.audit import log
 from app.clock import to_ms
 from app.db import Database
 from app.errors import InvalidInput
-from app.exports.writers import Format, Written, replacing, write_sessions
+from app.exports.files import replacing
+from app.exports.writers import Format, Written, write_sessions
 from app.imports.options import find_zone
 from app.imports.stored import past_sessions
+from app.models.registry import load_posterior
 from app.sessions.tables import sessions
 from app.wards.store import require_ward
 
@@ -59,6 +62,15 @@ def export_sessions(
         written = write_sessions(past_sessions(db.read, keys), file, file_format)
         _record(db, actor, selection, written, file_format)
     return written
+
+
+def export_model(db: Database, actor: log.Actor, model_id: str, file: IO[bytes]) -> None:
+    from app.exports.netcdf import write_posterior  # HDF5 is slow to import
+
+    with db.write() as tx:
+        posterior = load_posterior(tx, model_id)
+        log.record(tx, actor, "model.exported", subject=model_id)
+    write_posterior(posterior, file)
 
 
 def _record(

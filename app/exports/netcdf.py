@@ -9,12 +9,12 @@ import h5py
 import numpy as np
 
 from app.errors import InvalidInput, Refusal, TooLarge
+from app.imports.sheets import MAX_FILE_BYTES
 from inference.families import FAMILIES, Family
 from inference.posterior import InvalidPosterior, Posterior, validate
 
 _GROUP = "posterior"
 _FAMILY_ATTRIBUTE = "wardcast_family"
-_MAX_BYTES = 100 * 1024 * 1024
 
 
 def write_posterior(posterior: Posterior, path: Path | IO[bytes]) -> None:
@@ -37,7 +37,7 @@ def write_posterior(posterior: Posterior, path: Path | IO[bytes]) -> None:
 def read_posterior(path: Path) -> Posterior:
     """Read our own export, or any InferenceData whose posterior has one family's parameters."""
     try:
-        if path.stat().st_size > _MAX_BYTES:
+        if path.stat().st_size > MAX_FILE_BYTES:
             raise TooLarge(f"{path} is larger than the limit of 100 MiB")
         with h5netcdf.File(path, "r", decode_vlen_strings=True) as file:
             posterior = _posterior(file.groups.get(_GROUP, file))
@@ -56,7 +56,7 @@ def read_posterior(path: Path) -> Posterior:
 def _posterior(group: Any) -> Posterior:
     family = _family(group)
     variables = {name: group[name] for name in family.parameters if name in group.variables}
-    if sum(8 * math.prod(variable.shape) for variable in variables.values()) > _MAX_BYTES:
+    if sum(8 * math.prod(variable.shape) for variable in variables.values()) > MAX_FILE_BYTES:
         raise TooLarge("the draws are larger than the limit of 100 MiB once unzipped")
     draws, labels = {}, {}
     for name, variable in variables.items():

@@ -11,12 +11,10 @@ from fastapi.responses import StreamingResponse
 from sqlalchemy import func, select
 
 from app.access.guards import Admin, Clinician
-from app.audit import log
 from app.clock import to_datetime
-from app.exports.exporter import Selection, export_sessions
+from app.exports.exporter import Selection, export_model, export_sessions
 from app.exports.writers import Format
 from app.imports.apart import run_apart
-from app.models.registry import load_posterior
 from app.services import AppServices
 from app.sessions.tables import sessions
 
@@ -78,11 +76,6 @@ def _blocks(file: BinaryIO) -> Iterator[bytes]:
 @router.get("/v1/admin/models/{id}/netcdf", response_class=Response, responses=_download(_NETCDF))
 def export_posterior(id: str, caller: Admin, services: AppServices) -> Response:
     """A model's draws, as NetCDF that ArviZ opens."""
-    from app.exports.netcdf import write_posterior
-
-    with services.db.write() as tx:
-        posterior = load_posterior(tx, id)
-        log.record(tx, caller.actor, "model.exported", subject=id)
     file = io.BytesIO()
-    write_posterior(posterior, file)
+    export_model(services.db, caller.actor, id, file)
     return Response(file.getvalue(), headers=_attachment(f"{id}.nc"), media_type=_NETCDF)

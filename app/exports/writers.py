@@ -2,10 +2,7 @@
 
 import csv
 import io
-import os
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
@@ -35,26 +32,6 @@ def format_for(path: Path) -> Format:
     if suffix in (".xls", ".ods", ".json", ".nc"):
         raise InvalidInput(f"{path}: sessions are written as .csv, .tsv or .xlsx.")
     return "xlsx" if suffix == ".xlsx" else "tsv" if suffix == ".tsv" else "csv"
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A file that only its owner can read, which takes the place of `path` once it is complete."""
-    try:
-        if path.exists() and not path.is_file():
-            with path.open("wb") as device:
-                yield device
-            return
-        target = path.resolve()
-        descriptor, partial = tempfile.mkstemp(dir=target.parent, prefix=".wardcast-")
-        try:
-            with os.fdopen(descriptor, "w+b") as file:
-                yield file
-            Path(partial).replace(target)
-        finally:
-            Path(partial).unlink(missing_ok=True)
-    except OSError as error:
-        raise InvalidInput(f"{path} cannot be written: {error.strerror}.") from error
 
 
 def write_sessions(sessions: Iterable[PastSession], file: IO[bytes], file_format: Format) -> Written:

@@ -6,7 +6,8 @@ import typer
 
 from app.cli.common import database, operator, say
 from app.exports.exporter import Selection, export_sessions
-from app.exports.writers import format_for, replacing, write_sessions
+from app.exports.files import replacing
+from app.exports.writers import format_for, write_sessions
 from app.models.registry import load_posterior
 
 cli = typer.Typer()

@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from app.audit import log
 from app.cli.common import JsonFlag, database, operator, print_json, print_table, say
 from app.clock import rfc3339
 from app.errors import InvalidInput
-from app.exports.writers import replacing
+from app.exports.exporter import export_model
+from app.exports.files import replacing
 from app.imports.sheets import MAX_FILE_BYTES, check_size
 from app.models import registry
 from app.models.registry import Candidate, StoredModel
@@ -66,13 +66,8 @@ def list_models(as_json: JsonFlag = False) -> None:
 @_model.command()
 def export(model_id: str, file: Path) -> None:
     """Write a model's draws as NetCDF, which ArviZ opens and `model load` takes."""
-    from app.exports.netcdf import write_posterior
-
     with database() as db, replacing(file) as output:
-        with db.write() as tx:
-            posterior = registry.load_posterior(tx, model_id)
-            log.record(tx, operator(), "model.exported", subject=model_id)
-        write_posterior(posterior, output)
+        export_model(db, operator(), model_id, output)
     say(f"Wrote {file}.")
 
 
