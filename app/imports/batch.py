@@ -6,19 +6,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from app.clock import DAY, SECOND, system_clock
+from app.clock import SECOND, system_clock
 from app.errors import InvalidInput, TooLarge
 from app.imports.options import IGNORE, Options
 from app.imports.past import PastSession, episode_order
 from app.imports.readers import UnknownLayout, read_file
 from app.imports.readers.cometrics import RELIABILITY_RANK
-from app.imports.record import MAX_EPISODES, Labels, Observation, Recorder
+from app.imports.record import Labels, Observation, Recorder
 from app.imports.sheets import MAX_FILE_BYTES, check_size
 from app.imports.sources import Source
 from app.imports.text import quoted
+from app.sessions.store import MAX_DURATION, MAX_EPISODES
 from inference.onsets import BEHAVIORS
 
-_MAX_LENGTH_MS = 7 * DAY
 _MAX_ID_LENGTH = 128
 _JUST_PAST_END_MS = 60 * SECOND
 
@@ -200,7 +200,7 @@ def _checked(observation: Observation, warnings: list[str]) -> PastSession:
         warnings.append(f"{where}: an episode ends past the end of {session} at {length}. It is kept.")
     elif session.duration_ms == 0:
         warnings.append(f"{where}: {session} has a length of 0.")
-    if session.duration_ms > _MAX_LENGTH_MS or len(episodes) > MAX_EPISODES:
+    if session.duration_ms > MAX_DURATION or len(episodes) > MAX_EPISODES:
         raise TooLarge(f"{where}: {session} is past the limit of 7 days or {MAX_EPISODES:,} episodes.")
     return session
 

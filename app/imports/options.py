@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from app.clock import SECOND
 from app.errors import InvalidInput
 from app.imports.text import fold, quoted
+from app.sessions.store import MAX_DURATION
 from inference.onsets import BEHAVIORS
 
 DateOrder = Literal["dmy", "mdy"]
@@ -61,7 +63,7 @@ class Options:
         for name in self.columns:
             if fold(name) not in _FIELD_NAMES:
                 raise InvalidInput(f"--column: {quoted(name)} is not one of {', '.join(FIELDS)}.")
-        if self.length_s is not None and not 0 < self.length_s <= 7 * 86_400:
+        if self.length_s is not None and not 0 < self.length_s <= MAX_DURATION / SECOND:
             raise InvalidInput("--length must be above 0 and at most 604800 seconds (7 days).")
         if self.timezone is not None:
             find_zone(self.timezone)

@@ -12,9 +12,9 @@ from app.errors import InvalidInput, TooLarge
 from app.imports.options import IGNORE, DateOrder, Options
 from app.imports.text import looks_western, quoted
 from app.imports.values import BadValue, to_datetime, to_epoch_ms
+from app.sessions.store import MAX_EPISODES
 from inference.onsets import BEHAVIORS, Behavior, Episode
 
-MAX_EPISODES = 100_000
 _MAX_SESSIONS = 500_000
 _ANY_LABEL = "*"
 _serials = count()

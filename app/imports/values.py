@@ -109,7 +109,7 @@ def to_datetime(text: str, date_order: Callable[[], DateOrder | None]) -> dateti
 def _spelled_datetime(text: str, date_order: Callable[[], DateOrder | None]) -> datetime:
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         days = float(text.replace(",", "."))
-        return _SPREADSHEET_EPOCH + timedelta(milliseconds=round(days * 86_400_000))
+        return _SPREADSHEET_EPOCH + timedelta(milliseconds=round(days * clock.DAY))
     if re.fullmatch(r"\d{10}(\.\d+)?|\d{13}", text):
         return clock.to_datetime(round(float(text) * (1 if float(text) >= 1e11 else 1000)))
     try:

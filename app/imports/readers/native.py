@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cache
 
+from app.clock import DAY
 from app.errors import InvalidInput
 from app.imports.options import FIELDS, NATIVE_COLUMNS, Options, TimeStyle
 from app.imports.record import Observation, Recorder
@@ -16,7 +17,6 @@ from app.imports.values import BadValue, is_missing, to_clock, to_epoch_ms, to_m
 
 _NO_LABEL = "unlabelled"
 _HAS_DATE = re.compile(r"\d[-/.] ?\d+[-/.] ?\d|(?<![a-z])[a-z]{3}.*:|^\d{10}(\d{3}|\.\d+)?$", re.IGNORECASE)
-_DAY_MS = 86_400_000
 _OTHER_SPELLINGS = {"behavior": "behaviour"}
 
 
@@ -186,7 +186,7 @@ class _Reader:
         if start is None or started_at_ms is None:
             assert clock is not None
             lag = datetime.combine(date.min, clock) - datetime.combine(date.min, session.clock)
-            return round(lag.total_seconds() * 1000) % _DAY_MS
+            return round(lag.total_seconds() * 1000) % DAY
         zone: tzinfo | None = self._options.zone or start.tzinfo
         if clock is None:
             return to_epoch_ms(self._table.datetime(text), self._options.zone) - started_at_ms
@@ -220,6 +220,6 @@ class _Reader:
 
 def _fits(reading: Callable[[str, _Session], int], text: str, session: _Session) -> bool:
     try:
-        return 0 <= reading(text, session) <= (session.observation.length_ms or _DAY_MS)
+        return 0 <= reading(text, session) <= (session.observation.length_ms or DAY)
     except BadValue:
         return False
