@@ -9,7 +9,7 @@ import numpy as np
 from inference.cohort import Cohort, ObservedSession
 from inference.compiled import compiled
 from inference.families.base import Floats
-from inference.families.personal import shape
+from inference.families.personal import patient_columns, shape
 from inference.online.engine import Memory
 from inference.online.personal import PersonalEngine
 from inference.posterior import Posterior
@@ -26,8 +26,7 @@ def session_log_likelihoods(posterior: Posterior, cohort: Cohort) -> Floats:
 
     For any other, the predictive density given their earlier sessions in the cohort, the same for all draws.
     """
-    patients = posterior.labels.get("patient", ()) if "patient_mu" in posterior.draws else ()
-    columns = {patient: column for column, patient in enumerate(patients)}
+    columns = patient_columns(posterior.draws, posterior.labels)
     memories: dict[str, Memory] = {}
     result = np.empty((posterior.size, len(cohort)))
     for index, session in enumerate(cohort):

@@ -11,7 +11,7 @@ from app.clock import HOUR
 from app.db import Transaction
 from app.webhooks.tables import deliveries, webhooks
 
-TEST_TYPE = "webhook.test"
+_TEST_TYPE = "webhook.test"
 PENDING = deliveries.c.state == "pending"
 _RETRY_FOR = HOUR
 
@@ -47,7 +47,7 @@ def announce(tx: Transaction, step: Step, seq: int) -> None:
 
 def add_test(tx: Transaction, webhook_id: int) -> str:
     """It is tried once, because someone is waiting for the result."""
-    row = _new(tx, webhook_id, retry_for=0) | {"type": TEST_TYPE}
+    row = _new(tx, webhook_id, retry_for=0) | {"type": _TEST_TYPE}
     tx.execute(_INSERT, row)
     return str(row["id"])
 

@@ -5,6 +5,8 @@ log baseline and logit branching factor are bivariate normal, and a session's lo
 its patient's.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from inference.families.base import Draws, Family, Floats, InvalidPosterior, Kernel, Parameter, Prior
@@ -25,6 +27,12 @@ def draw_effects(draws: Draws, scores: Floats) -> tuple[Floats, Floats]:
     excitation_score = correlation * scores[0] + np.sqrt(1 - correlation**2) * scores[1]
     odds = draws["alpha"] / (1 - draws["alpha"]) * np.exp(draws["sd_excitation"] * excitation_score)
     return draws["mu"] * np.exp(draws["sd_baseline"] * scores[0]), odds / (1 + odds)
+
+
+def patient_columns(draws: Draws, labels: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
+    """Where each fitted patient's effects are. Draws of the population alone have none."""
+    patients = labels.get("patient", ()) if "patient_mu" in draws else ()
+    return {patient: column for column, patient in enumerate(patients)}
 
 
 def _typical_kernel(draws: Draws) -> Kernel:

@@ -25,13 +25,13 @@ _LARGEST_K = FAMILIES["powerlaw"].priors["k"].arguments[1]
 _BEND = 4.0
 
 
-def poisson_log_likelihood(values: Values, flat: FlatCohort) -> jax.Array:
+def _poisson_log_likelihood(values: Values, flat: FlatCohort) -> jax.Array:
     return len(flat.times) * jnp.log(values["mu"]) - values["mu"] * jnp.sum(flat.durations)
 
 
 def poisson_target(cohort: Cohort) -> Target:
     flat = flatten(cohort)
-    return from_priors(FAMILIES["poisson"].priors, poisson_log_likelihood, flat, {"mu": onset_rate(flat)})
+    return from_priors(FAMILIES["poisson"].priors, _poisson_log_likelihood, flat, {"mu": onset_rate(flat)})
 
 
 class _NhppData(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.families.base import Floats, Kernel
-from inference.families.personal import shape
+from inference.families.personal import patient_columns, shape
 from inference.online.base import ExcitedEngine, Levels
 from inference.online.effects import EffectGrid, log_total
 from inference.online.hawkes import Excitation, sum_terms
@@ -63,8 +63,7 @@ class PersonalEngine(ExcitedEngine):
         self._rates = np.hstack([self._shape.rates, mean.rates])
         self._quiet = Excitation(0.0, np.zeros_like(self._rates))
         self._reach = lru_cache(maxsize=32)(self._shape.reach)
-        patients = posterior.labels.get("patient", ()) if "patient_mu" in posterior.draws else ()
-        self._columns = {patient: column for column, patient in enumerate(patients)}
+        self._columns = patient_columns(posterior.draws, posterior.labels)
         self._fitted_sessions = frozenset(posterior.labels.get("session", ()))
 
     def first_memory(self, patient_id: str) -> _Memory:
