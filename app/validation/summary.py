@@ -155,13 +155,20 @@ def _families(comparison: FamilyComparison | Unavailable, present: str) -> str:
         return "Not available: no family could be scored."
     best = max(elpds, key=lambda family: elpds[family].estimate)
     found = (
-        f"Of {len(elpds)} kinds of model tried on sessions they had not seen, “{best}” predicted onsets best."
+        f"Of {len(elpds)} kinds of model tried on sessions they had not seen, "
+        f"“{best}” predicted the timing of onsets best."
     )
     if best == present:
         return f"{found} That is the kind in this report."
     if present not in elpds:
         return found
-    gain = elpds[best].minus(elpds[present])
-    clear = gain.estimate > 2 * gain.se
-    lead = "is more than chance explains" if clear else "could be chance"
-    return f"{found} Its lead over “{present}”, the kind in this report, {lead}."
+    patients = [session.patient_id for session in evaluations[best].sessions]
+    clear = elpds[best].minus(elpds[present]).is_clear_gain(patients)
+    found += f" Its lead over “{present}”, the kind in this report, "
+    found += "is more than chance explains." if clear else "could be chance."
+    theirs, ours = (evaluations[family].at(_HORIZON_MIN).auc for family in (best, present))
+    if isinstance(theirs, Estimate) and isinstance(ours, Estimate):
+        found += (
+            f" At telling risky moments from calm ones it got {theirs.value:.0%}, against {ours.value:.0%}."
+        )
+    return found

@@ -1,11 +1,12 @@
 """Expected log predictive density, with one term for each session."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logsumexp
+from scipy.special import logsumexp, stdtrit
 
 from inference.evaluation.arviz_import import az
 from inference.evaluation.results import Unavailable
@@ -45,6 +46,14 @@ class Elpd:
     def minus(self, other: "Elpd") -> "Elpd":
         """Session by session, which gives the difference a far smaller error than either total has."""
         return Elpd(self.pointwise - other.pointwise, np.fmax(self.pareto_k, other.pareto_k))
+
+    def is_clear_gain(self, patients: Sequence[str]) -> bool:
+        """Whether this difference is above 0 beyond chance. Each patient counts once, not each session."""
+        totals = np.bincount(np.unique(patients, return_inverse=True)[1], self.pointwise)
+        if len(totals) < 2:
+            return False
+        error = totals.std(ddof=1) / np.sqrt(len(totals))
+        return bool(totals.mean() > stdtrit(len(totals) - 1, 0.975) * error)
 
 
 def session_elpd(log_likelihoods: NDArray[np.float64], in_fit: NDArray[np.bool_]) -> Elpd | Unavailable:

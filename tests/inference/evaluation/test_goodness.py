@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.special import gammaln
 
 from inference.evaluation.curves import session_curves
-from inference.evaluation.elpd import session_elpd
+from inference.evaluation.elpd import Elpd, session_elpd
 from inference.evaluation.evaluate import Fold, evaluate
 from inference.evaluation.goodness import MeanSd, count_distance, gap_statistics
 from inference.evaluation.results import Unavailable
@@ -82,6 +82,13 @@ def test_psis_loo_matches_exact_leave_one_out_for_a_conjugate_model():
 def test_a_session_that_dominates_the_fit_is_flagged():
     log_likelihoods = -(stats.pareto(0.5).rvs((2000, 1), random_state=0) ** 0.2)
     assert session_elpd(log_likelihoods, np.ones(1, bool)).unreliable_sessions == 1
+
+
+def test_a_gain_that_comes_from_one_patient_is_not_clear():
+    gain = Elpd(np.array([5.0] * 10 + [0.0] * 10), np.full(20, np.nan))
+    assert gain.is_clear_gain([str(n) for n in range(20)])
+    assert not gain.is_clear_gain(["a"] * 10 + ["b"] * 5 + ["c"] * 5)
+    assert not gain.is_clear_gain(["a"] * 20)
 
 
 def test_one_draw_cannot_leave_a_session_out():
