@@ -39,7 +39,7 @@ def test_backtest_takes_a_policy_from_a_file(db, wardcast, tmp_path):
 
     rules = [DEFAULT_POLICY.rules[0].model_dump()]
     (tmp_path / "policy.json").write_text(json.dumps({"rules": rules}), encoding="utf-16")
-    assert "not available for high: the level was never raised" in wardcast(
+    assert "Not available for high: the level was never raised" in wardcast(
         "backtest", "--policy", "policy.json"
     )
     (tmp_path / "policy.json").write_text(json.dumps({"rules": [rules[0] | {"clear_at": 0.7}]}))

@@ -85,7 +85,7 @@ def _print_levels(result: "Backtest", by_patient: bool) -> None:
     print_table(["level", *_HEADER], [[name, *_cells(level)] for name, level in levels.items()])
     for name, level in levels.items():
         for reason in dict.fromkeys(level.not_available.values()):
-            print(f"- is not available for {name}: {reason}.")
+            print(f"Not available for {name}: {reason}.")
     if by_patient:
         print()
         rows = [

@@ -99,7 +99,7 @@ def _print_horizons(document: dict[str, Any]) -> None:
     print('"since last" and "past rate" are the AUCs of the baselines.')
     reasons = (reason for row in document["horizons"] for reason in row.get("not_available", {}).values())
     for reason in dict.fromkeys(reasons):
-        print(f"- is not available: {reason}.")
+        print(f"Not available (-): {reason}.")
 
 
 def _print_fit(document: dict[str, Any]) -> None:
