@@ -143,14 +143,14 @@ def _parse_url(text: str) -> URL:
     return url
 
 
-def wal_is_safe(version: tuple[int, ...]) -> bool:
+def _wal_is_safe(version: tuple[int, ...]) -> bool:
     """Whether this SQLite has the fix for corruption at a WAL reset with two writers."""
     return version >= (3, 51, 3) or (3, 50, 7) <= version < (3, 51) or (3, 44, 6) <= version < (3, 45)
 
 
 def _sqlite_engine(url: URL, begin: str) -> Engine:
     engine = create_engine(url, connect_args={"timeout": _LOCK_WAIT_S}, **_POOL)
-    journal = "WAL" if wal_is_safe(sqlite3.sqlite_version_info) else "TRUNCATE"
+    journal = "WAL" if _wal_is_safe(sqlite3.sqlite_version_info) else "TRUNCATE"
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: object) -> None:

@@ -59,9 +59,10 @@ class Worker:
             with suppress(LeaseLost):
                 self._hold_lease(running, child)
                 child.kill()
+                child.join()
                 # Does nothing if the child finished the job.
                 with self._db.write() as tx:
-                    running.hand_back(tx)
+                    running.hand_back(tx, on_purpose=self._stopping.is_set())
         finally:
             child.kill()
             child.join()

@@ -40,13 +40,13 @@ def respond(
     return step
 
 
-def abandon_at(services: Services, session: Session) -> int:
+def _abandon_at(services: Services, session: Session) -> int:
     silence = round(services.settings.abandon_after_s * SECOND)
     return min(session.observed_until + silence, session.started_at + MAX_DURATION + 1)
 
 
 def check_due(tx: Transaction, services: Services, session: Session) -> None:
-    if session.is_open and tx.now >= abandon_at(services, session):
+    if session.is_open and tx.now >= _abandon_at(services, session):
         observation.abandon(tx, session)
     judge(tx, services, session)
 
@@ -60,7 +60,7 @@ class _Judgement:
     def finish(self) -> None:
         session = self._session
         if session.is_open:
-            deadlines = [self._follow_risk(), self._follow_silence(), abandon_at(self._services, session)]
+            deadlines = [self._follow_risk(), self._follow_silence(), _abandon_at(self._services, session)]
             deadlines += [self._follow_timers(kind) for kind in list(self.alerts)]
             session.next_check_at = min(deadline for deadline in deadlines if deadline is not None)
         else:
@@ -108,7 +108,7 @@ class _Judgement:
         if self._tx.now < silent_from:
             self._resolve("unobserved", "contact_resumed")
             return silent_from
-        about_to_end = self._tx.now >= abandon_at(self._services, self._session)
+        about_to_end = self._tx.now >= _abandon_at(self._services, self._session)
         if "unobserved" not in self.alerts and not about_to_end:
             self._raise("unobserved", "high", wording.explain_silence(self._policy.unobserved_after_s))
         return None

@@ -1,6 +1,7 @@
 """The `wardcast` command."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from typing import Annotated
@@ -13,6 +14,8 @@ from app.errors import Refusal
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an id may be outside the terminal's character set
     try:
         _build()(prog_name="wardcast")
     except Refusal as refusal:

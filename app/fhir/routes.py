@@ -14,11 +14,11 @@ from app.errors import NotFound, Refusal, RetryLater
 from app.fhir import resources
 from app.fhir.resources import Resource
 from app.fhir.search import EpisodeSearch, Search
-from app.forecasts.schemas import STANDARD_HORIZONS
 from app.http.problems import describe_errors
 from app.services import AppServices, Services
 from app.sessions import store
 from app.sessions.tables import episodes, sessions
+from inference.online.engine import STANDARD_HORIZONS
 
 _PREFIX = "/v1/fhir"
 _KEY = "([0-9]{1,18})"

@@ -5,13 +5,14 @@ from fastapi import APIRouter, Query
 from app.access.guards import Viewer
 from app.alerts.policies import model_and_policy
 from app.errors import InvalidInput
-from app.forecasts.schemas import MAX_HORIZON_MIN, STANDARD_HORIZONS, ForecastOut
+from app.forecasts.schemas import MAX_HORIZON_MIN, ForecastOut
 from app.forecasts.timeline import SessionRecord, Timeline
 from app.http.fields import TimeIn
 from app.services import AppServices
 from app.sessions import times
 from app.sessions.history import episodes_of
 from app.sessions.routes import visible_session
+from inference.online.engine import STANDARD_HORIZONS
 
 router = APIRouter(prefix="/v1/sessions", tags=["forecasts"])
 _MAX_HORIZONS = 12

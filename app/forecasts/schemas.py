@@ -5,7 +5,6 @@ from pydantic import BaseModel, Field
 from app.http.fields import TimeOut
 from inference.online.engine import HorizonForecast, Spread
 
-STANDARD_HORIZONS = (1.0, 5.0, 10.0, 15.0, 20.0, 25.0)
 MAX_HORIZON_MIN = 120
 Source = Literal["published", "fitted", "loaded"]
 

@@ -102,8 +102,9 @@ class RunningJob:
     def renew(self, tx: Transaction, lease: int) -> None:
         self._update(tx, leased_until=tx.now + lease)
 
-    def hand_back(self, tx: Transaction) -> None:
-        self._update(tx, state="queued", progress=0)
+    def hand_back(self, tx: Transaction, on_purpose: bool) -> None:
+        """Call it once the attempt's process is dead. Stopping a worker on purpose uses up no attempt."""
+        self._update(tx, state="queued", progress=0, attempts=self.job.attempts - on_purpose)
 
     def finish(
         self,

@@ -16,6 +16,8 @@ from app.sessions.tables import episodes
 
 _Stored = Mapping[Any, Any]
 _BY_ID = episodes.select().where(episodes.c.session_key == bindparam("key"), episodes.c.id == bindparam("id"))
+# Whether an episode was first posted as ongoing: see `_as_posted`.
+WAS_HELD = episodes.c.as_posted.endswith(" True")
 _INSERT = episodes.insert().inline()
 
 

@@ -10,6 +10,7 @@ from app.alerts.monitor import judge
 from app.clock import rfc3339
 from app.db import Transaction
 from app.errors import Conflict, Refusal, TooLarge
+from app.http.fields import PatientId
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
 from app.services import AppServices
@@ -59,7 +60,7 @@ def list_sessions(
     services: AppServices,
     paging: Paging,
     ward: str | None = None,
-    patient_id: str | None = None,
+    patient_id: PatientId | None = None,
     state: Literal["open", "ended"] | None = None,
 ) -> Page[SessionOut]:
     """Newest first."""

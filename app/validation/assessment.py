@@ -80,10 +80,10 @@ def assess_held_out(
     if isinstance(fits, Unavailable):
         return fits
     evaluation = evaluate(cohort, fits.folds, rule, part_of(progress, 0.6, 1))
-    return _assessment(fits.folds[0].posterior, evaluation, "held_out", describe_splits(splits), fits.doubts)
+    return _assessment(fits.folds[0].posterior, evaluation, "held_out", _describe_splits(splits), fits.doubts)
 
 
-def describe_splits(splits: list[Split]) -> str:
+def _describe_splits(splits: list[Split]) -> str:
     held_out = [session for split in splits for session in split.held_out]
     patients = {session.patient_id for session in held_out}
     onsets = sum(len(session.onsets) for session in held_out)

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from app.alerts.policy import Level, Policy, Rule
 from app.alerts.risk import Reader, Risk, forecast_reader, judge_risk
 from app.db import Database
+from app.sessions.recording import WAS_HELD
 from app.sessions.tables import episodes, sessions
 from inference.cohort import ObservedSession
 from inference.online.engine import Engine, State
@@ -46,7 +47,7 @@ def load_holds(db: Database, session_ids: Sequence[str]) -> dict[str, list[Hold]
     query = (
         select(*sessions.c["id", "started_at", "ended_at"], *episodes.c["at", "ended_at"])
         .join_from(sessions, episodes)
-        .where(episodes.c.as_posted.endswith(" True"), episodes.c.retracted_at.is_(None))
+        .where(WAS_HELD, episodes.c.retracted_at.is_(None))
     )
     holds = defaultdict(list)
     for first in range(0, len(session_ids), _SESSIONS_PER_READ):

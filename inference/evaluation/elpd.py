@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logsumexp, stdtrit
 
-from inference.evaluation.arviz_import import az
+from inference.arviz_import import az
 from inference.evaluation.results import Unavailable
 
 PARETO_K_LIMIT = 0.7

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from inference.cohort import Cohort, ObservedSession
 from inference.evaluation.replay import opening_states, states_at
-from inference.online.engine import Engine, State
+from inference.online.engine import STANDARD_HORIZONS, Engine, State
 
-HORIZONS = (1.0, 5.0, 10.0, 15.0, 20.0, 25.0)
 WINDOWS_PER_SESSION = 25
 
 # The median count is 0 whenever an onset is less likely than not. Well under that, simulating is wasted.
@@ -39,7 +38,7 @@ Windows = NDArray[np.void]
 class WindowRule:
     """The same rule gives every model the same windows, so that their scores can be paired."""
 
-    horizons: Sequence[float] = HORIZONS
+    horizons: Sequence[float] = STANDARD_HORIZONS
     per_session: int = WINDOWS_PER_SESSION
     seed: int = 0
     counts: bool = True

@@ -1,16 +1,12 @@
 """Whether chains can be trusted, by ArviZ's rank-normalised diagnostics."""
 
-import warnings
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from inference.arviz_import import az
 from inference.families.base import Draws, Floats
-
-with warnings.catch_warnings():
-    warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
-    import arviz
 
 _LARGEST_R_HAT = 1.01
 # Chains that never move have no R-hat, and reports need a finite number.
@@ -39,8 +35,8 @@ def _diagnose_scalar(chains: Floats) -> Diagnostics:
     # ArviZ needs two chains for R-hat, so a lone one is compared with itself, half against half.
     compared = chains if len(chains) > 1 else chains[0, : chains.size // 2 * 2].reshape(2, -1)
     with np.errstate(all="ignore"):
-        r_hat = np.nan_to_num(arviz.rhat(compared), nan=_STUCK_R_HAT, posinf=_STUCK_R_HAT)
-        bulk, tail = np.nan_to_num([arviz.ess(chains, method="bulk"), arviz.ess(chains, method="tail")])
+        r_hat = np.nan_to_num(az.rhat(compared), nan=_STUCK_R_HAT, posinf=_STUCK_R_HAT)
+        bulk, tail = np.nan_to_num([az.ess(chains, method="bulk"), az.ess(chains, method="tail")])
     return Diagnostics(min(float(r_hat), _STUCK_R_HAT), float(bulk), float(tail))
 
 

@@ -2,7 +2,7 @@
 
 from inference.families import FAMILIES
 from inference.families.nhpp import as_nhpp
-from inference.online.engine import Engine
+from inference.online.engine import STANDARD_HORIZONS, Engine
 from inference.online.hawkes import HawkesEngine
 from inference.online.marked import MarkedEngine
 from inference.online.memoryless import MemorylessEngine
@@ -10,15 +10,13 @@ from inference.online.paths import PATHS
 from inference.online.personal import PersonalEngine
 from inference.posterior import Posterior, validate
 
-_USUAL_HORIZONS = (1.0, 5.0, 10.0, 15.0, 20.0, 25.0)
-
 
 def build_engine(posterior: Posterior) -> Engine:
     """Raises InvalidPosterior for draws that cannot be served. May compile, so keep it off an event loop."""
     validate(posterior)
     engine = _engine(posterior)
     # Load the compiled code and fill the horizons' tables now, so that no onset waits for them.
-    engine.forecast(engine.start(engine.first_memory(""), ""), 0.0, _USUAL_HORIZONS)
+    engine.forecast(engine.start(engine.first_memory(""), ""), 0.0, STANDARD_HORIZONS)
     return engine
 
 

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from inference.onsets import Behavior
 
+# The paper's, in minutes.
+STANDARD_HORIZONS = (1.0, 5.0, 10.0, 15.0, 20.0, 25.0)
+
 # Both are immutable, and only the engine that made them looks inside.
 State = Any  # one session, up to its latest onset
 Memory = Any  # what is known of a patient between sessions

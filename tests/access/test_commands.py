@@ -31,3 +31,8 @@ def test_a_command_error_is_one_line_that_names_the_cause(sqlite_url, tmp_path):
         ("sqlite:///missing/folder.db", "unable to open"),
     ]:
         assert cause in Wardcast(url, tmp_path).error("token", "list")
+
+
+def test_a_name_outside_the_terminals_character_set_is_escaped(sqlite_url, tmp_path):
+    Wardcast(sqlite_url, tmp_path)("ward", "create", "s\u00fcd")
+    assert "s\\xfcd" in Wardcast(sqlite_url, tmp_path, PYTHONIOENCODING="ascii")("ward", "list")

@@ -97,3 +97,12 @@ def test_a_job_that_kills_every_worker_fails_with_that_reason(ward):
     job = ok(ward.api.get(f"/v1/admin/jobs/{job_id}"))
     assert job["state"] == "failed"
     assert "died in each of 5 attempts" in job["error"]
+
+
+def test_stopping_workers_on_purpose_never_fails_a_job(ward):
+    ok(ward.api.post("/v1/admin/models/refresh"), 202)
+    for _ in range(6):
+        running = queue.claim(ward.db, LEASE)
+        with ward.db.write() as tx:
+            running.hand_back(tx, on_purpose=True)
+    assert queue.claim(ward.db, LEASE).job.attempts == 1

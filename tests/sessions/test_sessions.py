@@ -32,6 +32,7 @@ def test_a_patient_has_one_open_session_even_when_tablets_race(ward):
 def test_two_encodings_of_one_id_are_one_patient(ward):
     ok(start(ward, patient_id="\u00e9"), 201)
     ok(start(ward, patient_id="e\u0301"), 409)
+    assert len(ok(ward.api.get("/v1/sessions", params={"patient_id": "e\u0301"}))["items"]) == 1
 
 
 def test_times_are_answered_in_utc(ward):

@@ -26,7 +26,7 @@ from inference.evaluation.figures.canvas import (
 from inference.evaluation.results import Estimate, Unavailable
 from inference.evaluation.scores import BASELINES
 
-Evaluations = Mapping[str, Evaluation]
+_Evaluations = Mapping[str, Evaluation]
 
 
 class _View(NamedTuple):
@@ -115,7 +115,7 @@ def _draw(view: _View, panel: Axes, evaluation: Evaluation) -> None:
         panel.title.set_text(f"{panel.get_title()}\n{line}")
 
 
-def _for_each_model(view: _View, evaluations: Evaluations) -> Figure:
+def _for_each_model(view: _View, evaluations: _Evaluations) -> Figure:
     figure, axes = panels(list(evaluations))
     for panel, evaluation in zip(axes, evaluations.values(), strict=True):
         _draw(view, panel, evaluation)

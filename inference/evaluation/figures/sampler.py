@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 from scipy.special import logit
 
-from inference.evaluation.arviz_import import az
+from inference.arviz_import import az
 from inference.evaluation.figures.canvas import DATA, GUIDE, MODEL, SERIES, label, legend, panels
 from inference.evaluation.results import Unavailable
 from inference.families import FAMILIES
