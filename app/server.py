@@ -1,9 +1,11 @@
 """Runs the service on uvicorn."""
 
 import asyncio
+import gc
 import logging
 import signal
 import socket
+import sys
 import threading
 import time
 from pathlib import Path
@@ -17,6 +19,8 @@ from app.services import Services
 _log = logging.getLogger(__name__)
 _MAX_WEBSOCKET_MESSAGE = 16 * 1024
 _DRAIN_S = 10
+# After each query an onset's thread waits for a busy thread's turn to end, which by default takes 5 ms.
+_THREAD_TURN_S = 0.0005
 _UNREAD_LIMIT_MS = 60_000
 
 
@@ -26,11 +30,17 @@ class _DrainingServer(uvicorn.Server):
         self._services = services
 
     def run(self, sockets: list[socket.socket] | None = None) -> None:
-        # uvicorn raises the signal again once it has stopped, which would make a clean stop look like a kill.
         if threading.current_thread() is threading.main_thread():
+            sys.setswitchinterval(_THREAD_TURN_S)
+            # uvicorn raises the signal again once it has stopped, which would look like a kill.
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda *_: setattr(self, "should_exit", True))
         super().run(sockets)
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        if threading.current_thread() is threading.main_thread():
+            gc.freeze()  # or each full collection walks every loaded library, and stops all threads meanwhile
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._services.draining = True

@@ -4,6 +4,7 @@ Each probe is a new session's first onset, which raises an alert, timed to each 
 """
 
 import asyncio
+import gc
 import itertools
 import json
 import random
@@ -148,6 +149,7 @@ def main() -> None:
         wardcast("import", "cohort.csv")
         with wardcast.serving("--no-worker") as first, wardcast.serving("--no-worker") as second:
             run = _Run([first.url, second.url], admin_token(wardcast.database_url))
+            gc.freeze()  # a pause in this client would count against the service
             asyncio.run(asyncio.wait_for(_measure(wardcast, run), 900))
 
 

@@ -1,6 +1,7 @@
 """Stored policies. A patient's own comes before the ward's, and the ward's before the default."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from sqlalchemy import bindparam, func, select
 
@@ -52,10 +53,19 @@ def overrides(tx: Transaction, ward: str) -> dict[str, Policy]:
     return {row.patient_id: _parse(row.policy) for row in rows}
 
 
+def policies_in_force(tx: Transaction, ward_ids: Sequence[str]) -> Callable[[str, str], Policy]:
+    """The policy for each ward and patient."""
+    shared = {
+        row.id: _parse(row.policy) for row in tx.execute(wards.select().where(wards.c.id.in_(ward_ids)))
+    }
+    rows = tx.execute(patient_policies.select().where(patient_policies.c.ward.in_(ward_ids)))
+    own = {(row.ward, row.patient_id): _parse(row.policy) for row in rows}
+    return lambda ward, patient_id: own.get((ward, patient_id), shared[ward])
+
+
 def ward_policies(tx: Transaction, ward: str) -> Callable[[str], Policy]:
-    """The policy in force for each patient of a ward."""
-    own, fallback = overrides(tx, ward), ward_policy(tx, ward)
-    return lambda patient_id: own.get(patient_id, fallback)
+    """The policy in force for each patient of one ward."""
+    return partial(policies_in_force(tx, [ward]), ward)
 
 
 def set_ward_policy(tx: Transaction, actor: log.Actor, ward: str, policy: Policy) -> None:

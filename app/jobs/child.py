@@ -34,7 +34,7 @@ def run_job(database_url: str, job: Job) -> None:
     exit_with_parent()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the worker decides what Ctrl-C means
     if hasattr(os, "nice"):
-        os.nice(15)  # alerts on the same machine come first
+        os.nice(10)  # alerts on the same machine come first
     configure_logging()
     running = RunningJob(Database(database_url), job)
     # If the database is away, the job stays unfinished and is taken up again.

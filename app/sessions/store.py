@@ -93,8 +93,8 @@ def find(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Session]:
     return [Session(*row) for row in tx.execute(query)]
 
 
-def open_sessions(tx: Transaction, ward: str) -> list[Session]:
-    return find(tx, sessions.c.ward == ward, sessions.c.ended_at.is_(None))
+def open_sessions(tx: Transaction, *wards: str) -> list[Session]:
+    return find(tx, sessions.c.ward.in_(wards), sessions.c.ended_at.is_(None))
 
 
 def save(tx: Transaction, session: Session) -> None:

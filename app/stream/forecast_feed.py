@@ -1,72 +1,89 @@
-"""Finds the `session` and `forecast` messages that a ward's subscribers have not had yet."""
+"""Finds the `session` and `forecast` messages that subscribers have not had yet."""
 
 import json
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from app.alerts.policies import ward_policies
+from pydantic import BaseModel
+
+from app.alerts.policies import policies_in_force
 from app.clock import SECOND
+from app.db import Transaction
+from app.forecasts.outlook import Outlook
 from app.models.registry import active_model_id
 from app.services import Services
 from app.sessions import store
 from app.sessions.schemas import SessionOut
+from app.sessions.store import Session
 from app.sessions.tables import sessions
 
 # Risk decays without any episode, so a forecast is sent again at this age.
-_REFRESH_AFTER = 5 * SECOND
+_REFRESH_AFTER = 10 * SECOND
 
 
 class _Sent(NamedTuple):
-    session: object = None
+    ward: str
+    facts: object = None
     basis: object = None
     at: int = 0
 
 
+@dataclass
+class WardNews:
+    sessions: dict[str, Session | None] = field(default_factory=dict)  # None for one that was erased
+    outlooks: list[Outlook] = field(default_factory=list)
+
+    def messages(self) -> list[tuple[Hashable, str]]:
+        """Each with its topic. This computes the forecasts, so it runs after the transaction."""
+        changed = [
+            _message("session", id, SessionOut.of(s) if s else None) for id, s in self.sessions.items()
+        ]
+        return changed + [_message("forecast", o.session.id, o.standard_forecast) for o in self.outlooks]
+
+
 class ForecastFeed:
-    def __init__(self, services: Services, ward: str) -> None:
+    def __init__(self, services: Services) -> None:
         self._services = services
-        self._ward = ward
         self._sent: dict[str, _Sent] = {}
 
-    def news(self, resend: Iterable[str]) -> list[tuple[Hashable, str]]:
-        """`resend` names the sessions in new subscribers' snapshots, which may have changed since."""
-        self._sent |= dict.fromkeys(resend, _Sent())
-        sent = dict(self._sent)
-        messages = list(self._messages(sent))
-        self._sent = sent
-        return messages
+    def news(self, resend: Mapping[str, Iterable[str]]) -> dict[str, WardNews]:
+        """For the wards that are the keys of `resend`, in one read however many they are.
 
-    def _messages(self, sent: dict[str, _Sent]) -> Iterator[tuple[Hashable, str]]:
-        outlooks = []
+        Its values name the sessions in new subscribers' snapshots, which may have changed since.
+        """
+        self._sent = {id: sent for id, sent in self._sent.items() if sent.ward in resend}
+        self._sent |= {id: _Sent(ward) for ward, ids in resend.items() for id in ids}
+        news = {ward: WardNews() for ward in resend}
         with self._services.db.read() as tx:
-            model_id, policy_of = active_model_id(tx), ward_policies(tx, self._ward)
-            current = store.open_sessions(tx, self._ward)
-            gone = sent.keys() - {session.id for session in current}
-            ended = (
-                {s.id: s for s in store.find(tx, sessions.c.id.in_(gone), sessions.c.ward == self._ward)}
-                if gone
-                else {}
-            )
-            for session in current:
-                before, stale_after = (
-                    sent.get(session.id, _Sent()),
-                    policy_of(session.patient_id).stale_after_ms,
-                )
-                facts = (session.last_contact_at, session.in_episode)
-                basis = (model_id, session.revision, tx.now - session.observed_until >= stale_after)
-                due = basis != before.basis or tx.now - before.at >= _REFRESH_AFTER
-                sent[session.id] = _Sent(facts, basis, tx.now if due else before.at)
-                if facts != before.session:
-                    yield _message("session", session.id, SessionOut.of(session).model_dump_json())
-                if due:
-                    outlooks.append(self._services.forecaster.outlook(tx, session, model_id, stale_after))
+            sent = self._note_open(tx, news)
+            self._note_gone(tx, news, self._sent.keys() - sent.keys())
+        self._sent = sent
+        return {ward: found for ward, found in news.items() if found.sessions or found.outlooks}
+
+    def _note_open(self, tx: Transaction, news: dict[str, WardNews]) -> dict[str, _Sent]:
+        model_id, policy_of, sent = active_model_id(tx), policies_in_force(tx, list(news)), {}
+        for session in store.open_sessions(tx, *news):
+            before = self._sent.get(session.id, _Sent(session.ward))
+            stale_after = policy_of(session.ward, session.patient_id).stale_after_ms
+            facts = (session.last_contact_at, session.in_episode)
+            basis = (model_id, session.revision, tx.now - session.observed_until >= stale_after)
+            due = basis != before.basis or tx.now - before.at >= _REFRESH_AFTER
+            sent[session.id] = _Sent(session.ward, facts, basis, tx.now if due else before.at)
+            if facts != before.facts:
+                news[session.ward].sessions[session.id] = session
+            if due:
+                outlook = self._services.forecaster.outlook(tx, session, model_id, stale_after)
+                news[session.ward].outlooks.append(outlook)
+        return sent
+
+    def _note_gone(self, tx: Transaction, news: dict[str, WardNews], gone: set[str]) -> None:
+        ended = {(s.ward, s.id): s for s in store.find(tx, sessions.c.id.in_(gone))} if gone else {}
         for session_id in gone:
-            del sent[session_id]
-            last = ended.get(session_id)  # or it was erased
-            yield _message("session", session_id, SessionOut.of(last).model_dump_json() if last else "null")
-        for outlook in outlooks:
-            yield _message("forecast", outlook.session.id, outlook.standard_forecast.model_dump_json())
+            ward = self._sent[session_id].ward
+            news[ward].sessions[session_id] = ended.get((ward, session_id))
 
 
-def _message(kind: str, session_id: str, payload: str) -> tuple[Hashable, str]:
+def _message(kind: str, session_id: str, content: BaseModel | None) -> tuple[Hashable, str]:
+    payload = "null" if content is None else content.model_dump_json()
     return (kind, session_id), f'{{"type":"{kind}","session_id":{json.dumps(session_id)},"{kind}":{payload}}}'

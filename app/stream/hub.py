@@ -33,7 +33,7 @@ class Hub:
     def __init__(self, services: Services) -> None:
         self._services = services
         self._subscribers: defaultdict[str, set[Subscriber]] = defaultdict(set)
-        self._feeds: dict[str, ForecastFeed] = {}
+        self._feed = ForecastFeed(services)
         self._resend: defaultdict[str, set[str]] = defaultdict(set)
         self._new_events = asyncio.Event()
         self._failing: set[str] = set()
@@ -84,8 +84,8 @@ class Hub:
             self._services.metrics.slow_subscribers.inc(subscriber.too_slow)
             self._subscribers[ward].discard(subscriber)
             if not self._subscribers[ward]:
-                for by_ward in (self._subscribers, self._feeds, self._resend):
-                    by_ward.pop(ward, None)
+                del self._subscribers[ward]
+                self._resend.pop(ward, None)
 
     async def _repeat(
         self, name: str, step: Callable[[], Awaitable[None]], every_s: float, wake: asyncio.Event
@@ -131,14 +131,12 @@ class Hub:
             }
 
     async def _push_forecasts(self) -> None:
-        for ward in list(self._subscribers):
-            if ward not in self._subscribers:
-                continue
-            feed = self._feeds.setdefault(ward, ForecastFeed(self._services, ward))
-            # Whoever subscribes during the read has a newer snapshot than these messages.
-            audience = list(self._subscribers[ward])
-            for topic, message in await self._off_loop(feed.news, self._resend.pop(ward, ())):
-                for subscriber in audience:
+        # Whoever subscribes during the read has a newer snapshot than these messages.
+        audiences = {ward: list(members) for ward, members in self._subscribers.items()}
+        resend = {ward: self._resend.pop(ward, ()) for ward in audiences}
+        for ward, news in (await self._off_loop(self._feed.news, resend)).items():
+            for topic, message in await self._off_loop(news.messages):
+                for subscriber in audiences[ward]:
                     subscriber.offer_newest(topic, message)
 
     async def _push_heartbeat(self) -> None:
