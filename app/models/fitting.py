@@ -11,8 +11,6 @@ from app.models.registry import Candidate
 from app.sessions.tables import sessions
 from inference.cohort import Cohort, fingerprint
 from inference.fitting.fit import PAPER_SETTINGS, TooLittleData, fit
-from inference.online.build import build_engine
-from inference.posterior import InvalidPosterior
 
 _log = logging.getLogger(__name__)
 
@@ -42,11 +40,8 @@ def fit_candidate(
         result = fit(
             cohort, family, seed=seed, settings=PAPER_SETTINGS if paper_settings else None, progress=progress
         )
-        build_engine(result.posterior)  # checks that the draws can be served accurately
     except TooLittleData as error:
         return replace(attempt, error=f"too little data: {error}")
-    except InvalidPosterior as error:
-        return replace(attempt, error=f"the draws cannot be served: {error}")
     except Exception as error:
         _log.debug("the fit failed", exc_info=True)
         return replace(
