@@ -1,6 +1,6 @@
 """Compare `personal` with `exp2` on patients that neither was fitted to, run forward in time.
 
-Usage: python benchmarks/personal_holdout.py FILE [--folds N] [--seed N] [--quick]
+Usage: python benchmarks/personal_holdout.py FILE [--folds N] [--random-partitions N] [--seed N] [--quick]
 """
 
 import argparse
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from sklearn.metrics import brier_score_loss, roc_auc_score
+from sklearn.model_selection import RepeatedKFold
 
 from app.imports.batch import read_batch
 from app.imports.options import Options
@@ -29,6 +30,16 @@ def _read_cohort(path: Path) -> list[ObservedSession]:
     return [
         ObservedSession.from_episodes(past.patient_id, str(number), past.duration_ms, past.episodes)
         for number, past in enumerate(sorted(sessions, key=lambda past: past.started_at or 0))
+    ]
+
+
+def _random_splits(cohort: list[ObservedSession], folds: int, partitions: int, seed: int) -> list[Split]:
+    patients = sorted({session.patient_id for session in cohort})
+    dealer = RepeatedKFold(n_splits=folds, n_repeats=partitions, random_state=seed)
+    groups = [{patients[index] for index in held_out} for _, held_out in dealer.split(patients)]
+    return [
+        Split([s for s in cohort if s.patient_id not in group], [s for s in cohort if s.patient_id in group])
+        for group in groups
     ]
 
 
@@ -62,12 +73,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, help="sessions in any format that wardcast import reads")
     parser.add_argument("--folds", type=int, default=5)
+    parser.add_argument(
+        "--random-partitions", type=int, default=0, help="use this many, not one balanced by onsets"
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--quick", action="store_true", help="short chains, without retries")
     arguments = parser.parse_args()
-    splits = split_patients(_read_cohort(arguments.file), arguments.folds)
+    cohort = _read_cohort(arguments.file)
+    splits = split_patients(cohort, arguments.folds)
     if isinstance(splits, Unavailable):
         parser.error(splits.reason)
+    if arguments.random_partitions:
+        splits = _random_splits(cohort, arguments.folds, arguments.random_partitions, arguments.seed)
     print(" -> ".join(_FAMILIES))
     folds = []
     for number, split in enumerate(splits, start=1):

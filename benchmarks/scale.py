@@ -1,9 +1,11 @@
-"""Whole commands, from a cold start, at ten times the study's size beside the study's size."""
+"""Whole commands, from a cold start, at ten times the study's size beside the study's size.
+
+A command's time is processor time, so a larger fit gains nothing from using more cores.
+"""
 
 import csv
 import os
 import sys
-import time
 from statistics import median
 from typing import NamedTuple
 
@@ -47,12 +49,11 @@ def _write_cohorts(wardcast: Wardcast, copies: int) -> None:
 
 
 def _command(wardcast: Wardcast, command: str) -> _Cost:
-    started = time.perf_counter()
     process = wardcast.spawn(*command.split())
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{command} failed: {(wardcast.folder / 'log').read_text()[-500:]}")
-    return _Cost(time.perf_counter() - started, usage.ru_maxrss * _MAXRSS_UNIT / 1e6)
+    return _Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * _MAXRSS_UNIT / 1e6)
 
 
 def _board(wardcast: Wardcast, patients: int) -> _Cost:
