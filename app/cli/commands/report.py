@@ -6,6 +6,7 @@ import typer
 
 from app.cli.common import checked, database, progress_bar, say
 from app.errors import InvalidInput
+from app.exports.files import replacing
 from app.http.fields import Name
 from app.models.families import check_family
 from app.settings import load_settings
@@ -57,7 +58,8 @@ def report(
         html = render_report(
             gather_findings(db, request, progress, session, families), load_settings().simulated
         )
-    file.write_text(html, encoding="utf-8")
+    with replacing(file) as output:  # it names patients
+        output.write(html.encode())
     say(f"Wrote {file}.")
 
 
