@@ -99,6 +99,7 @@ def test_which_alerts_sound_and_a_snooze(ward, devices):
     hears(board)
 
     ward.end("P01")
+    expect(board.locator(".tile .id")).to_have_text(["P02"])
     ward.set_policy(escalate_after_s=None, unobserved_after_s=1)
     expect(board.locator(".tile")).to_contain_text(re.compile("P02Not observedRisk unknown"))
     hears(board, "alert")

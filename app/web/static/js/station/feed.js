@@ -134,6 +134,8 @@ class Feed extends EventTarget {
         this.missed.set(alert.id, { ...alert, level: worst });
     } else if (alert.state === "resolved") this.alerts.delete(alert.id);
     else this.alerts.set(alert.id, alert);
+    // The session's own message comes later, and until then its tile would read "No alert".
+    if (!replayed && alert.resolution?.startsWith("session_")) this.sessions.delete(alert.session_id);
   }
 
   #keepSession(id, session) {
