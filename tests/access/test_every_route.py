@@ -21,6 +21,8 @@ BODIES = {
     "/batch$": {"onsets": []},
     "/snooze$": {"minutes": 5},
     "/policy$": {"rules": [RULE]},
+    "/preview$": {"policy": {"rules": [RULE]}},
+    "/reports$": {"ward": "main"},
 }
 PATIENT = "patient-of-main"
 
@@ -77,7 +79,7 @@ def test_no_route_shows_or_changes_another_wards_things(ward):
     for method, path, operation in operations(ward):
         answer = call(outsider, method, path)
         assert PATIENT not in answer.text, (method, path)
-        if "{" in path or (method, path) == ("POST", "/v1/sessions"):
+        if "{" in path or (method == "POST" and path in ("/v1/sessions", "/v1/reports")):
             assert answer.status_code in (403, 404), (method, path)
         elif "ward" in {parameter["name"] for parameter in operation.get("parameters", [])}:
             assert call(outsider, method, path, params={"ward": "main"}).status_code == 403, (method, path)
