@@ -53,14 +53,16 @@ def overrides(tx: Transaction, ward: str) -> dict[str, Policy]:
     return {row.patient_id: _parse(row.policy) for row in rows}
 
 
-def policies_in_force(tx: Transaction, ward_ids: Sequence[str]) -> Callable[[str, str], Policy]:
-    """The policy for each ward and patient."""
+def policies_in_force(
+    tx: Transaction, ward_ids: Sequence[str], instead_of_wards: Policy | None = None
+) -> Callable[[str, str], Policy]:
+    """The policy for each ward and patient. A patient's own outranks `instead_of_wards` too."""
     shared = {
         row.id: _parse(row.policy) for row in tx.execute(wards.select().where(wards.c.id.in_(ward_ids)))
     }
     rows = tx.execute(patient_policies.select().where(patient_policies.c.ward.in_(ward_ids)))
     own = {(row.ward, row.patient_id): _parse(row.policy) for row in rows}
-    return lambda ward, patient_id: own.get((ward, patient_id), shared[ward])
+    return lambda ward, patient_id: own.get((ward, patient_id), instead_of_wards or shared[ward])
 
 
 def ward_policies(tx: Transaction, ward: str) -> Callable[[str], Policy]:

@@ -101,15 +101,13 @@ def policies_in_force(db: Database, instead_of_wards: Policy | None = None) -> P
     """Today's policy for each session's patient and ward. A patient's own outranks `instead_of_wards` too."""
     with db.read() as tx:
         ward_of = {row.id: row.ward for row in tx.execute(select(*sessions.c["id", "ward"]))}
-        wards = set(ward_of.values())
-        own = {ward: policies.overrides(tx, ward) for ward in wards}
-        shared = {ward: instead_of_wards or policies.ward_policy(tx, ward) for ward in wards}
+        policy_of = policies.policies_in_force(tx, list(set(ward_of.values())), instead_of_wards)
         # For a session that was removed since the cohort was read.
         fallback = instead_of_wards or DEFAULT_POLICY
 
     def choose(session: ObservedSession) -> Policy:
         ward = ward_of.get(session.session_id)
-        return fallback if ward is None else own[ward].get(session.patient_id, shared[ward])
+        return fallback if ward is None else policy_of(ward, session.patient_id)
 
     return choose
 
