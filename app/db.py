@@ -67,11 +67,13 @@ class Database:
             self._writer = _sqlite_engine(self.url, "BEGIN IMMEDIATE")
             self._reader = self._lone_reader = _sqlite_engine(self.url, "BEGIN")
         self._sqlite_turn = threading.Lock()
+        self._writes = 0
+        self._lull = threading.Condition()
 
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         """Commits on leaving the block, so an answer given after it is durable."""
-        with self._turn_to_write(), self._transaction(self._writer) as tx:
+        with self._counted_write(), self._turn_to_write(), self._transaction(self._writer) as tx:
             yield tx
 
     @contextmanager
@@ -82,9 +84,14 @@ class Database:
 
     @contextmanager
     def read_once(self) -> Iterator[Transaction]:
-        """For a single SELECT, which needs no snapshot and so saves two round trips."""
+        """For SELECTs that need no common snapshot, which saves two round trips."""
         with self._transaction(self._lone_reader) as tx:
             yield tx
+
+    def wait_for_lull(self, seconds: float) -> None:
+        """Until this process has no write under way, or the time is up."""
+        with self._lull:
+            self._lull.wait_for(lambda: not self._writes, seconds)
 
     def close(self) -> None:
         self._writer.dispose()
@@ -104,6 +111,18 @@ class Database:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise Unavailable(f"the database is unavailable: {cause}") from error
         tx._committed()
+
+    @contextmanager
+    def _counted_write(self) -> Iterator[None]:
+        with self._lull:
+            self._writes += 1
+        try:
+            yield
+        finally:
+            with self._lull:
+                self._writes -= 1
+                if not self._writes:
+                    self._lull.notify_all()
 
     @contextmanager
     def _turn_to_write(self) -> Iterator[None]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import select, text
+from sqlalchemy import bindparam, select, text
 
 from app.alerts.lifecycle import Step
 from app.alerts.tables import alert_events, ward_counters
@@ -12,28 +12,46 @@ from app.db import Transaction
 from app.webhooks import outbox
 
 NOTIFY_CHANNEL = "wardcast_events"
-_PUSHED = select(*alert_events.c["type", "seq", "reason", "at", "alert"])
+# Built once, because building a statement takes longer than running it.
+_COUNT = (
+    ward_counters.update()
+    .where(ward_counters.c.ward == bindparam("of"))
+    .values(seq=ward_counters.c.seq + 1)
+    .returning(ward_counters.c.seq)
+)
+_INSERT = alert_events.insert().inline()
+_NOTIFY = text(f"NOTIFY {NOTIFY_CHANNEL}")  # only a wake-up: any database user can read it
+_COUNTERS = ward_counters.select()
+_PUSHED = (
+    select(*alert_events.c["type", "seq", "reason", "at", "alert"])
+    .where(alert_events.c.ward == bindparam("ward"), alert_events.c.seq > bindparam("seq"))
+    .order_by(alert_events.c.seq)
+    .limit(bindparam("most"))
+)
 
 
 def append(tx: Transaction, step: Step, evidence: Mapping[str, Any]) -> int:
     ward = step.alert.ward
-    first = tx.upsert(ward_counters).values(ward=ward, seq=1)
-    counted = first.on_conflict_do_update(index_elements=["ward"], set_={"seq": ward_counters.c.seq + 1})
-    seq: int = tx.execute(counted.returning(ward_counters.c.seq)).scalar_one()
+    seq = _next_seq(tx, ward)
     event = {"ward": ward, "seq": seq, "alert_id": step.alert.id, "type": step.type, "reason": step.reason}
-    tx.execute(
-        alert_events.insert(), event | {"at": tx.now, "alert": step.alert.model_dump(), "evidence": evidence}
-    )
+    tx.execute(_INSERT, event | {"at": tx.now, "alert": step.alert.model_dump(), "evidence": evidence})
     outbox.announce(tx, step, seq)
     if tx.is_postgres:
-        tx.execute(text(f"NOTIFY {NOTIFY_CHANNEL}"))  # only a wake-up: any database user can read it
+        tx.execute(_NOTIFY)
     return seq
 
 
+def _next_seq(tx: Transaction, ward: str) -> int:
+    """The ward's counter stays locked until the commit."""
+    while (seq := tx.scalar(_COUNT, {"of": ward})) is None:
+        tx.execute(tx.upsert(ward_counters).values(ward=ward, seq=0).on_conflict_do_nothing())
+    return int(seq)
+
+
 def latest_seqs(tx: Transaction) -> dict[str, int]:
-    return {row.ward: row.seq for row in tx.execute(ward_counters.select())}
+    return {row.ward: row.seq for row in tx.execute(_COUNTERS)}
 
 
 def messages_after(tx: Transaction, ward: str, seq: int, most: int) -> list[dict[str, Any]]:
-    later = _PUSHED.where(alert_events.c.ward == ward, alert_events.c.seq > seq).order_by(alert_events.c.seq)
-    return [{**row._asdict(), "at": rfc3339(row.at)} for row in tx.execute(later.limit(most))]
+    rows = tx.execute(_PUSHED, {"ward": ward, "seq": seq, "most": most})
+    return [{**row._asdict(), "at": rfc3339(row.at)} for row in rows]

@@ -13,6 +13,7 @@ ALERTS = select(alerts, sessions.c.id.label("session_id"), sessions.c.patient_id
     sessions
 )
 _UNRESOLVED = ALERTS.where(alerts.c.resolved_at.is_(None))
+_INSERT = alerts.insert().inline()
 _UPDATE = alerts.update().where(alerts.c.id == bindparam("alert_id"))
 
 
@@ -31,6 +32,6 @@ def unresolved_in_ward(tx: Transaction, ward: str) -> list[Alert]:
 def save(tx: Transaction, session: Session, alert: Alert, is_new: bool = False) -> None:
     values = {name: value for name, value in alert if name in alerts.c}
     if is_new:
-        tx.execute(alerts.insert(), values | {"session_key": session.key})
+        tx.execute(_INSERT, values | {"session_key": session.key})
     else:
         tx.execute(_UPDATE, {"alert_id": values.pop("id"), **values})

@@ -1,8 +1,7 @@
 """One session's state at one moment, from which any forecast can be computed without the database."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -44,14 +43,18 @@ class Outlook:
     at: int
     stale: bool
     in_episode: bool
+    _standard: ForecastOut | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
     def minutes(self) -> float:
         return (self.at - self.session.started_at) / MS_PER_MINUTE
 
-    @cached_property
+    # Python 3.11's cached_property has one lock for all instances, so an alert would queue behind a board.
+    @property
     def standard_forecast(self) -> ForecastOut:
-        return self.forecast(STANDARD_HORIZONS)
+        if self._standard is None:
+            self._standard = self.forecast(STANDARD_HORIZONS)
+        return self._standard
 
     def forecast(self, horizons: Sequence[float]) -> ForecastOut:
         numbers = self.model.engine.forecast(self.progress.state, self.minutes, horizons)

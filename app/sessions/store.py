@@ -79,6 +79,13 @@ _CHANGING = (
 _BY_ID = sessions.select().where(sessions.c.id == bindparam("id"))
 _LOCK_BY_ID = _BY_ID.with_for_update(key_share=True)
 _SAVE = sessions.update().where(sessions.c.key == bindparam("session_key"))
+_IS_DUE = sessions.c.next_check_at <= bindparam("now")
+_DUE_KEYS = select(sessions.c.key).where(_IS_DUE).order_by(sessions.c.next_check_at).limit(bindparam("most"))
+_CLAIM = (
+    sessions.select()
+    .where(sessions.c.key == bindparam("key"), _IS_DUE)
+    .with_for_update(key_share=True, skip_locked=True)
+)
 
 
 def get(tx: Transaction, session_id: str, *, lock: bool = False) -> Session:
@@ -102,13 +109,11 @@ def save(tx: Transaction, session: Session) -> None:
 
 
 def due_keys(tx: Transaction, most: int) -> list[int]:
-    due = select(sessions.c.key).where(sessions.c.next_check_at <= tx.now)
-    return list(tx.execute(due.order_by(sessions.c.next_check_at).limit(most)).scalars())
+    return list(tx.execute(_DUE_KEYS, {"now": tx.now, "most": most}).scalars())
 
 
 def claim_if_due(tx: Transaction, key: int) -> Session | None:
-    due = sessions.select().where(sessions.c.key == key, sessions.c.next_check_at <= tx.now)
-    row = tx.execute(due.with_for_update(key_share=True, skip_locked=True)).first()
+    row = tx.execute(_CLAIM, {"key": key, "now": tx.now}).first()
     return None if row is None else Session(*row)
 
 

@@ -3,11 +3,13 @@
 import asyncio
 import json
 import logging
+import time
 from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager, suppress
 from datetime import datetime
+from functools import partial
 from typing import Any, TypeVar
 
 from app.access.caller import Caller
@@ -26,6 +28,7 @@ _Result = TypeVar("_Result")
 UNAUTHENTICATED, FORBIDDEN = 4401, 4403
 _POLL_S = 0.5
 _HEARTBEAT_S = 2
+_GIVE_WAY_S = 1  # in all, for one round of forecasts
 _EVENTS_PER_READ = 500
 
 
@@ -123,7 +126,8 @@ class Hub:
                 self._new_events.set()
 
     def _read_events(self, cursors: dict[str, int]) -> dict[str, list[dict[str, Any]]]:
-        with self._services.db.read() as tx:
+        # No snapshot is needed: events only ever follow on, in the order of their commits.
+        with self._services.db.read_once() as tx:
             latest = events.latest_seqs(tx)
             behind = {ward: seq for ward, seq in cursors.items() if latest.get(ward, 0) > seq}
             return {
@@ -134,10 +138,20 @@ class Hub:
         # Whoever subscribes during the read has a newer snapshot than these messages.
         audiences = {ward: list(members) for ward, members in self._subscribers.items()}
         resend = {ward: self._resend.pop(ward, ()) for ward in audiences}
-        for ward, news in (await self._off_loop(self._feed.news, resend)).items():
-            for topic, message in await self._off_loop(news.messages):
+        give_way_until = time.monotonic() + _GIVE_WAY_S
+        found = await self._off_loop(self._in_a_lull, partial(self._feed.news, resend), give_way_until)
+        started = time.monotonic()
+        for turn, (ward, news) in enumerate(found.items()):
+            # Wards take turns, because an alert that meets all their forecasts at once is late.
+            await asyncio.sleep(started + turn * _POLL_S / len(found) - time.monotonic())
+            for topic, message in await self._off_loop(self._in_a_lull, news.messages, give_way_until):
                 for subscriber in audiences[ward]:
                     subscriber.offer_newest(topic, message)
+
+    def _in_a_lull(self, work: Callable[[], _Result], give_way_until: float) -> _Result:
+        """Any write may be raising an alert, and threads that run together slow each other down."""
+        self._services.db.wait_for_lull(give_way_until - time.monotonic())
+        return work()
 
     async def _push_heartbeat(self) -> None:
         """A heartbeat vouches for the whole path, so none is sent while any part of it is failing."""

@@ -89,6 +89,15 @@ def test_forecasts_decay_go_stale_and_end_without_any_onset(ward):
     assert stream.until("heartbeat")["server_time"] == ward.time()
 
 
+def test_forecasts_give_way_to_a_write_but_not_for_ever(ward):
+    ward.record()
+    stream = ward.subscribe()
+    stream.until("forecast")
+    with ward.db.write():
+        ward.clock.now += 10_000
+        assert stream.until("forecast")["forecast"]["at"] == ward.time()
+
+
 def test_a_bad_hello_gets_no_data_and_is_told_why(ward):
     for hello, code, cause in [
         ({"token": None}, 4401, "token"),

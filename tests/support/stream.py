@@ -28,6 +28,8 @@ class Stream:
 
 @contextmanager
 def subscribe(url, hello, ward="main", **options):
-    with connect(f"ws{url.removeprefix('http')}/v1/wards/{ward}/stream", proxy=None, **options) as socket:
+    # With a full queue the client stops reading, and on closing waits 10 s for an answer that it has.
+    options = {"max_queue": None, "proxy": None} | options
+    with connect(f"ws{url.removeprefix('http')}/v1/wards/{ward}/stream", **options) as socket:
         socket.send(json.dumps(hello))
         yield Stream(socket)
