@@ -1,6 +1,7 @@
 """From sending an onset to a subscriber having its alert, on two replicas and PostgreSQL.
 
 Each probe is a new session's first onset, which raises an alert, timed to each of its ward's subscribers.
+The fit is paused and resumed in short turns, so that the probes with it and without it meet the same load.
 """
 
 import asyncio
@@ -17,6 +18,8 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 import numpy as np
+import psutil
+import uvloop
 from websockets.asyncio.client import connect
 
 from benchmarks.harness import Client, installation, milliseconds
@@ -26,7 +29,8 @@ from tests.support.served import admin_token
 
 _WARDS = [f"ward{number}" for number in range(20)]
 _SESSIONS, _SUBSCRIBERS, _ONSETS_PER_S = 500, 200, 50
-_PROBES, _PROBES_PER_S = 200, 4
+_UNLOADED_PROBES, _PROBES_PER_S = 100, 4
+_TURNS, _PROBES_PER_TURN = 30, 10
 _WARM_UP_S = 45
 
 
@@ -86,12 +90,13 @@ class _Run:
         """Poisson arrivals, which do not slow down when the service does. It runs until cancelled."""
         due = time.perf_counter()
         async with asyncio.TaskGroup() as posts:
-            for path in itertools.cycle(paths):
+            while True:
                 due += self._rng.expovariate(_ONSETS_PER_S)
                 await asyncio.sleep(due - time.perf_counter())
-                posts.create_task(self.record(path))
+                posts.create_task(self.record(self._rng.choice(paths)))
 
-    async def probe(self, wards: list[str], probes: int, per_second: float) -> list[float]:
+    async def probe(self, wards: list[str], probes: int, per_second: float) -> dict[str, float]:
+        """When the onset behind each alert was sent."""
         sent = {}
         for _ in range(probes):
             path = await self.start(self._rng.choice(wards))
@@ -100,6 +105,9 @@ class _Run:
             sent[answer["alert"]["id"]] = at
             await asyncio.sleep(0.5 / per_second)
             await self.call(f"{path}/end", {})
+        return sent
+
+    async def delays(self, sent: dict[str, float]) -> list[float]:
         await asyncio.sleep(2)
         self.lost += sum(self._audience - len(self._heard[alert]) for alert in sent)
         return [heard - at for alert, at in sent.items() for heard in self._heard[alert]]
@@ -109,24 +117,42 @@ async def _measure(wardcast: Wardcast, run: _Run) -> None:
     for ward in _WARDS:
         await run.call("/v1/admin/wards", {"id": ward})
     async with run.subscribers(2, _WARDS[:1]):
-        unloaded = float(np.median(await run.probe(_WARDS[:1], _PROBES // 2, 2 * _PROBES_PER_S)))
+        sent = await run.probe(_WARDS[:1], _UNLOADED_PROBES, 2 * _PROBES_PER_S)
+        unloaded = float(np.median(await run.delays(sent)))
 
     paths = [await run.start(_WARDS[number % len(_WARDS)]) for number in range(_SESSIONS)]
     async with run.subscribers(_SUBSCRIBERS // len(_WARDS), _WARDS):
         load = asyncio.create_task(run.load(paths))
-        await asyncio.sleep(_WARM_UP_S)
-        loaded = await run.probe(_WARDS, _PROBES, _PROBES_PER_S)
-        p99 = _report("under load", run, loaded, ("unloaded median", unloaded), 10)
-
         _, job = await run.call("/v1/admin/models/refresh", {"family": "powerlaw", "paper_settings": True})
-        with wardcast.running("worker"):
-            await asyncio.sleep(10)
-            during_fit = await run.probe(_WARDS, _PROBES, _PROBES_PER_S)
-            if (await run.call(f"/v1/admin/jobs/{job['id']}"))[1]["state"] != "running":
+        with wardcast.running("worker") as worker:
+            await asyncio.sleep(_WARM_UP_S)
+            psutil.cpu_times_percent()  # starts the interval that the next call reports on
+            without_fit, with_fit = await _probe_in_turns(run, psutil.Process(worker.pid).children())
+            host_share = getattr(psutil.cpu_times_percent(), "steal", 0)
+            _, job = await run.call(f"/v1/admin/jobs/{job['id']}")
+            if job["state"] != "running" or not job["progress"]:
                 raise RuntimeError("the fit did not run throughout")
-        _report("during a fit", run, during_fit, ("p99 under load", p99), 2)
+        loaded, during_fit = await run.delays(without_fit), await run.delays(with_fit)
         if not load.cancel():
             load.result()
+    p99 = _report("under load", run, loaded, ("unloaded median", unloaded), 10)
+    _report("during a fit", run, during_fit, ("p99 under load", p99), 2)
+    # On a virtual machine, time that the host gives to others lands in the tail.
+    print(f"     | The host took {host_share:.0f}% of the cores' time.")
+
+
+async def _probe_in_turns(run: _Run, fit: list[psutil.Process]) -> tuple[dict[str, float], dict[str, float]]:
+    without_fit, with_fit = {}, {}
+    for _ in range(_TURNS):
+        try:
+            for process in fit:
+                process.suspend()
+            without_fit |= await run.probe(_WARDS, _PROBES_PER_TURN, _PROBES_PER_S)
+        finally:
+            for process in fit:
+                process.resume()
+        with_fit |= await run.probe(_WARDS, _PROBES_PER_TURN, _PROBES_PER_S)
+    return without_fit, with_fit
 
 
 def _report(when: str, run: _Run, seconds: list[float], beside: tuple[str, float], most: float) -> float:
@@ -150,7 +176,7 @@ def main() -> None:
         with wardcast.serving("--no-worker") as first, wardcast.serving("--no-worker") as second:
             run = _Run([first.url, second.url], admin_token(wardcast.database_url))
             gc.freeze()  # a pause in this client would count against the service
-            asyncio.run(asyncio.wait_for(_measure(wardcast, run), 900))
+            uvloop.run(asyncio.wait_for(_measure(wardcast, run), 900))
 
 
 if __name__ == "__main__":
