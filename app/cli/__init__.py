@@ -9,11 +9,13 @@ from typing import Annotated
 import typer
 
 from app import __version__
+from app._collector import collect_less_often
 from app.cli import commands
 from app.errors import Refusal
 
 
 def main() -> None:
+    collect_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may be outside the terminal's character set
     try:

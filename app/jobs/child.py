@@ -8,6 +8,7 @@ import signal
 import threading
 from contextlib import suppress
 
+from app._collector import collect_less_often
 from app.db import Database
 from app.errors import Refusal, Unavailable
 from app.jobs.queue import Job, LeaseLost, RunningJob
@@ -32,6 +33,7 @@ def exit_with_parent() -> None:
 
 def run_job(database_url: str, job: Job) -> None:
     exit_with_parent()
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the worker decides what Ctrl-C means
     if hasattr(os, "nice"):
         os.nice(10)  # alerts on the same machine come first

@@ -1,4 +1,3 @@
-import gc
 from typing import Annotated
 
 import typer
@@ -27,7 +26,6 @@ def fit(
 ) -> None:
     """Fit a model to the ended sessions and store its draws."""
     check_family(family)
-    gc.set_threshold(100_000)  # loading and tracing JAX make many objects and little garbage
     with database() as db:
         with progress_bar(f"Fitting {family}") as progress:
             progress(0)
