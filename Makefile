@@ -11,8 +11,11 @@ run: .venv/service
 demo: .venv/service
 	$(BIN)/wardcast demo $(ARGS)
 
+# Many tests wait on a browser or a timer, so three processes suit two cores. Those that they start would
+# each compile the source again without bytecode, and idle BLAS threads spin.
 test: .venv/tests
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
+		$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/tests
 	$(BIN)/ruff check .

@@ -1,11 +1,24 @@
+import gc
+import shutil
+
 import pytest
 
 pytest.register_assert_rewrite("tests.support")
+# A pass over all the libraries that the tests load takes longer than most tests do.
+gc.set_threshold(50_000)
 
-from tests.support.commands import Wardcast  # noqa: E402
+from app.migrate import open_database  # noqa: E402
+from tests.support.forked import ForkedWardcast  # noqa: E402
 from tests.support.postgres import Postgres, find_binaries  # noqa: E402
 from tests.support.waiting import missing  # noqa: E402
-from tests.support.ward import Ward  # noqa: E402
+from tests.support.ward import ManualClock, Ward  # noqa: E402
+
+
+def pytest_collection_modifyitems(items):
+    """Files of slow tests alone go first, so that no core is left waiting for one at the end."""
+    with_quick_tests = {item.path for item in items if not item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path in with_quick_tests)
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -16,15 +29,34 @@ def postgres():
         yield server
 
 
+@pytest.fixture(scope="session")
+def migrated_sqlite(tmp_path_factory):
+    path = tmp_path_factory.mktemp("migrated") / "ward.db"
+    open_database(f"sqlite:///{path}", ManualClock()).close()
+    return path
+
+
+@pytest.fixture(scope="session")
+def migrated_postgres(postgres):
+    url = postgres.new_database()
+    open_database(url, ManualClock()).close()
+    return url.rpartition("/")[2]
+
+
 @pytest.fixture
 def sqlite_url(tmp_path):
     return f"sqlite:///{tmp_path / 'ward.db'}"
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
-def database_url(request, sqlite_url):
-    """An empty database, once of each kind."""
-    return sqlite_url if request.param == "sqlite" else request.getfixturevalue("postgres").new_database()
+def database_url(request, sqlite_url, tmp_path):
+    """An empty database, once of each kind. For a `ward`, which would only migrate it, it is migrated."""
+    fixture, migrated = request.getfixturevalue, "ward" in request.fixturenames
+    if request.param == "postgres":
+        return fixture("postgres").new_database(fixture("migrated_postgres") if migrated else "template1")
+    if migrated:
+        shutil.copy(fixture("migrated_sqlite"), tmp_path / "ward.db")
+    return sqlite_url
 
 
 @pytest.fixture
@@ -36,4 +68,4 @@ def ward(database_url):
 
 @pytest.fixture
 def wardcast(database_url, tmp_path):
-    return Wardcast(database_url, tmp_path)
+    return ForkedWardcast(database_url, tmp_path)

@@ -1,6 +1,7 @@
 import re
 
 from tests.support.commands import Wardcast
+from tests.support.forked import ForkedWardcast
 from tests.support.ward import ok
 
 
@@ -20,7 +21,7 @@ def test_tokens_users_and_wards_are_managed_from_the_command_line(ward, wardcast
 
 
 def test_a_command_error_is_one_line_that_names_the_cause(sqlite_url, tmp_path):
-    wardcast = Wardcast(sqlite_url, tmp_path)
+    wardcast = ForkedWardcast(sqlite_url, tmp_path)
     assert "12 characters" in wardcast.error("user", "create", "lead", "--role", "admin", stdin="short\n")
     assert "no token 'nobody'" in wardcast.error("token", "revoke", "nobody")
     assert "WARD" in wardcast.error("ward", "rename", "caf\udce9", "East")
@@ -30,7 +31,7 @@ def test_a_command_error_is_one_line_that_names_the_cause(sqlite_url, tmp_path):
         ("sqlite:///notes.txt", "not a database"),
         ("sqlite:///missing/folder.db", "unable to open"),
     ]:
-        assert cause in Wardcast(url, tmp_path).error("token", "list")
+        assert cause in ForkedWardcast(url, tmp_path).error("token", "list")
 
 
 def test_a_name_outside_the_terminals_character_set_is_escaped(sqlite_url, tmp_path):

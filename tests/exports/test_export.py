@@ -14,8 +14,8 @@ from app.migrate import open_database
 from app.sessions.history import load_cohort
 from inference.cohort import fingerprint
 from inference.onsets import BEHAVIORS, Episode
-from tests.support.commands import Wardcast
 from tests.support.files import HEADER, exported, read, store
+from tests.support.forked import ForkedWardcast
 from tests.support.ward import ok, refusal
 
 AWKWARD = [
@@ -177,7 +177,7 @@ def test_posterior_is_downloaded_loaded_and_exported(ward, wardcast, tmp_path):
 
 @pytest.mark.slow
 def test_simulated_cohort_is_seeded_and_imports(sqlite_url, tmp_path):
-    wardcast = Wardcast(sqlite_url, tmp_path)
+    wardcast = ForkedWardcast(sqlite_url, tmp_path)
     wardcast("simulate", "a.csv", "--seed", 1)
     wardcast("simulate", "b.xlsx", "--seed", 1)
     wardcast("simulate", "c.csv", "--seed", 1, "--model", "published")

@@ -25,7 +25,8 @@ from app.sessions.tables import episodes, sessions
 from app.webhooks.tables import deliveries
 from tests.faults.clients import Subscriber, Tablet, unresolved_after
 from tests.faults.cluster import Killable, ReplicaProcess
-from tests.support.commands import Wardcast
+from tests.support.forked import ForkedWardcast
+from tests.support.native_files import write_small_cohort
 from tests.support.postgres import Postgres
 from tests.support.served import admin_token, client
 from tests.support.waiting import wait_for
@@ -58,7 +59,7 @@ def database(request, sqlite_url):
 @pytest.mark.timeout(900 + 30 * KILLS)
 def test_nothing_is_lost_or_repeated_under_kills(database, tmp_path):
     url, postgres = database
-    wardcast = Wardcast(url, tmp_path, WARDCAST_JOB_LEASE_S="8", WARDCAST_WEBHOOK_TIMEOUT_S="2")
+    wardcast = ForkedWardcast(url, tmp_path, WARDCAST_JOB_LEASE_S="8", WARDCAST_WEBHOOK_TIMEOUT_S="2")
     with ExitStack() as cleanup:
         run = Run(wardcast, cleanup)
         run.kill_replicas(postgres)
@@ -135,8 +136,7 @@ class Run:
             cleanup.callback(each.stopping.set)
 
     def _set_up(self, wardcast, token):
-        wardcast("simulate", "history.csv")
-        wardcast("import", "history.csv")
+        wardcast("import", write_small_cohort(wardcast.folder / "history.csv"))
         with client(self._replicas[0].url, token) as api:
             ok(api.post("/v1/admin/wards", json={"id": "east"}))
             for ward in WARDS:

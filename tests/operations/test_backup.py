@@ -13,7 +13,7 @@ from app.db import Database
 from app.errors import Refusal
 from app.migrate import open_database
 from app.operations.backup import back_up, restore
-from tests.support.commands import Wardcast
+from tests.support.forked import ForkedWardcast
 from tests.support.waiting import wait_for
 from tests.support.ward import TESTER, Ward, ok
 
@@ -60,8 +60,8 @@ def test_a_live_sqlite_database_is_backed_up_and_restored(sqlite_url, tmp_path):
     check_round_trip(
         sqlite_url,
         restored_url,
-        lambda: Wardcast(sqlite_url, tmp_path)("backup", "monday #1?.db"),
-        lambda: Wardcast(restored_url, tmp_path)("restore", "monday #1?.db"),
+        lambda: ForkedWardcast(sqlite_url, tmp_path)("backup", "monday #1?.db"),
+        lambda: ForkedWardcast(restored_url, tmp_path)("restore", "monday #1?.db"),
     )
     assert (tmp_path / "monday #1?.db").stat().st_mode & 0o077 == 0
     assert not list(tmp_path.glob(".wardcast-*"))
@@ -80,7 +80,7 @@ def test_a_live_postgres_database_is_dumped_and_restored_as_the_manual_says(post
         lambda: run("pg_dump", live_url, "--format=custom", "--file", dump),
         lambda: run("pg_restore", restored_url, "--single-transaction", "--no-owner", dump),
     )
-    assert "pg_dump" in Wardcast(live_url, tmp_path).error("backup", "ward.db")
+    assert "pg_dump" in ForkedWardcast(live_url, tmp_path).error("backup", "ward.db")
 
 
 @pytest.fixture

@@ -49,19 +49,20 @@ class Postgres:
         shutil.rmtree(self._folder)
 
     def start(self):
-        options = f"-h 127.0.0.1 -p {self.port} -k {self._folder} -N 200 {'' if self._durable else '-F'}"
+        options = f"-h 127.0.0.1 -p {self.port} -k {self._folder} -N 200 "
+        options += "" if self._durable else "-F -c autovacuum=off -c full_page_writes=off"
         self._run("pg_ctl", "start", "-w", "-l", str(self._folder / "log"), "-o", options)
 
     def stop(self):
         """As in a crash: clients are cut off, and the next start has to recover."""
         self._run("pg_ctl", "stop", "-w", "-m", "immediate")
 
-    def new_database(self):
+    def new_database(self, template="template1"):
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(
             f"postgresql://wardcast@127.0.0.1:{self.port}/postgres", autocommit=True
         ) as admin:
-            admin.execute(f"CREATE DATABASE {name}")
+            admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return f"postgresql+psycopg://wardcast@127.0.0.1:{self.port}/{name}"
 
     def _run(self, program, *arguments):

@@ -49,9 +49,13 @@ def refusal(response, status):
 class Replica:
     """One server. Several may share a database and a clock."""
 
+    # FastAPI prepares routes for each app anew, which takes longer than most tests. They hold no state.
+    _routes = None
+
     def __init__(self, settings, clock, port=0):
         self.db = open_database(settings.database_url, clock)
         self.app = create_app(settings, self.db)
+        Replica._routes = self.app.router.routes = Replica._routes or self.app.router.routes
         self.services = self.app.state.services
         listening = listen("127.0.0.1", port)
         self.port = listening.getsockname()[1]

@@ -8,6 +8,8 @@ from tests.support.waiting import missing
 from tests.support.ward import Ward
 from tests.web.devices import LAN_HOST, Devices
 
+# The first is the same engine without the browser's own windows, and much the lightest.
+_PROGRAMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -22,7 +24,7 @@ _QUIET = [
 # Playwright keeps an event loop running, which tests elsewhere must not inherit.
 @pytest.fixture(scope="module")
 def browser():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    program = next(filter(None, map(shutil.which, _PROGRAMS)), None)
     if program is None:
         missing("Chromium")
     expect.set_options(timeout=30_000)

@@ -62,16 +62,18 @@ class Devices:
         return page
 
 
+def _topmost(page):
+    """The last open dialog, or else the page. It is found anew at each try, as a dialog may be closing."""
+    return page.locator("body, dialog[open]").last
+
+
 def click(page, name):
-    """The button of this name, in the topmost dialog if one is open."""
-    dialogs = page.locator("dialog[open]")
-    (dialogs.last if dialogs.count() else page).get_by_role("button", name=name, exact=True).click()
+    _topmost(page).get_by_role("button", name=name, exact=True).click()
 
 
 def enter(page, **values):
-    dialogs = page.locator("dialog[open]")
     for name, value in values.items():
-        (dialogs.last if dialogs.count() else page).locator(f"input[name={name}]").fill(str(value))
+        _topmost(page).locator(f"input[name={name}]").fill(str(value))
 
 
 def log_in(page, name, password=PASSWORD):
