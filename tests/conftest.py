@@ -2,6 +2,7 @@ import gc
 import shutil
 
 import pytest
+from argon2 import PasswordHasher, profiles
 
 pytest.register_assert_rewrite("tests.support")
 # A pass over all the libraries that the tests load takes longer than most tests do.
@@ -19,6 +20,14 @@ def pytest_collection_modifyitems(items):
     with_quick_tests = {item.path for item in items if not item.get_closest_marker("slow")}
     items.sort(key=lambda item: item.path in with_quick_tests)
     gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_password_hashes():
+    """Only in this process. Commands and the servers that they start hash at the real cost."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("app.access.hashing._hasher", PasswordHasher.from_parameters(profiles.CHEAPEST))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ import httpx
 import psutil
 import pytest
 
+from tests.support.commands import Wardcast
 from tests.support.native_files import write_small_cohort
 from tests.support.shared import shared_path
 from tests.support.stream import subscribe
@@ -24,7 +25,7 @@ def refresh_and_alert(wardcast):
     token = wardcast("token", "create", "test", "--role", "admin").strip()
     headers = {"Authorization": f"Bearer {token}"}
     with (
-        wardcast.serving() as server,
+        Wardcast(wardcast.database_url, wardcast.folder).serving() as server,
         httpx.Client(base_url=server.url, headers=headers, trust_env=False, timeout=60) as api,
     ):
         job_id = ok(api.post("/v1/admin/models/refresh"), 202)["id"]

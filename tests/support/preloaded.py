@@ -6,7 +6,7 @@ import warnings
 
 from app import cli
 
-_LIBRARIES = "arviz httpx numba numpyro openpyxl psycopg pytest sklearn.linear_model sklearn.metrics"
+_LIBRARIES = "arviz fastapi httpx numba openpyxl psycopg pytest sklearn.linear_model sklearn.metrics uvicorn"
 
 gc.disable()
 cli._build()

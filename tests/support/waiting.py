@@ -4,12 +4,13 @@ import time
 import pytest
 
 
-def wait_for(condition, seconds=60):
+def wait_for(condition, seconds=60, sleep=time.sleep):
     """The first true value of `condition()`. The limit only keeps a broken test from hanging."""
-    give_up = time.monotonic() + seconds
+    started = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < give_up, "the condition never held"
-        time.sleep(0.02)
+        waited = time.monotonic() - started
+        assert waited < seconds, "the condition never held"
+        sleep(min(0.01 + waited / 10, 0.5))  # asking often would take a core from what is awaited
     return value
 
 

@@ -10,6 +10,8 @@ from tests.web.devices import LAN_HOST, Devices
 
 # The first is the same engine without the browser's own windows, and much the lightest.
 _PROGRAMS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+# Without a graphics card Chromium emulates one, which is slow.
+_NO_GPU = ["--disable-gpu", "--disable-software-rasterizer", "--in-process-gpu"]
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -29,7 +31,7 @@ def browser():
         missing("Chromium")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=program, args=_QUIET + _NO_GPU)
         yield browser
         browser.close()
 

@@ -1,11 +1,11 @@
 """Browsers on a ward. A script error or a breach of the Content-Security-Policy fails the test."""
 
-import time
 from datetime import datetime
 
 from playwright.sync_api import expect
 
 from app.clock import to_ms
+from tests.support.waiting import wait_for
 from tests.support.ward import ok
 
 # A name for 127.0.0.1 that the browser does not trust as it does localhost.
@@ -108,11 +108,7 @@ def kept_for_offline(page):
 
 def until(page, condition, seconds=60):
     """Like `wait_for`, but lets Playwright handle the page's events meanwhile."""
-    give_up = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < give_up, "the condition never held"
-        page.wait_for_timeout(50)
-    return value
+    return wait_for(condition, seconds, sleep=lambda pause: page.wait_for_timeout(1000 * pause))
 
 
 def follow_open_session(ward, patient="P01"):
