@@ -38,7 +38,7 @@ def session_curves(engine: Engine, cohort: Cohort, session_id: str, horizon: flo
     grid = np.linspace(0, session.duration, _GRID_POINTS + 1)[1:]
     times = np.unique(np.concatenate([grid, jumps, np.maximum(jumps - 1e-4, 0)]))
     states = states_at(engine, opening, session, times.tolist())
-    forecasts = [engine.forecast(s, at, [horizon]) for s, at in zip(states, times.tolist(), strict=True)]
+    risks = [engine.risk(state, at, horizon) for state, at in zip(states, times.tolist(), strict=True)]
 
     # From the middle onset, so that the fan shows a forecast made while something is happening.
     middle = session.onsets[len(session.onsets) // 2] if len(session.onsets) else session.duration / 2
@@ -51,8 +51,8 @@ def session_curves(engine: Engine, cohort: Cohort, session_id: str, horizon: flo
         session=session,
         horizon=horizon,
         times=times,
-        intensity=_bands([forecast.intensity_per_min for forecast in forecasts]),
-        p_onset=_bands([forecast.horizons[0].p_onset for forecast in forecasts]),
+        intensity=_bands([intensity for intensity, _ in risks]),
+        p_onset=_bands([p_onset for _, p_onset in risks]),
         fan_times=start + ahead,
         fan=(session.onsets <= start).sum() + np.pad(added, ((0, 0), (1, 0))),
     )
