@@ -4,7 +4,6 @@ A command's time is processor time, so a larger fit gains nothing from using mor
 """
 
 import csv
-import os
 import sys
 from statistics import median
 from typing import NamedTuple
@@ -25,6 +24,13 @@ _COMMANDS = (
 )
 _PATIENTS = 70
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
+# A child's peak memory starts at its parent's, so a small process starts the command.
+_METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 
 
 class _Cost(NamedTuple):
@@ -49,11 +55,9 @@ def _write_cohorts(wardcast: Wardcast, copies: int) -> None:
 
 
 def _command(wardcast: Wardcast, command: str) -> _Cost:
-    process = wardcast.spawn(*command.split())
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed: {(wardcast.folder / 'log').read_text()[-500:]}")
-    return _Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * _MAXRSS_UNIT / 1e6)
+    program = (sys.executable, "-c", _METER, sys.executable, "-m", "app")
+    seconds, peak = Wardcast(wardcast.database_url, wardcast.folder, program)(*command.split()).split()[-2:]
+    return _Cost(float(seconds), int(peak) * _MAXRSS_UNIT / 1e6)
 
 
 def _board(wardcast: Wardcast, patients: int) -> _Cost:
