@@ -175,7 +175,7 @@ def main() -> None:
         wardcast("import", "cohort.csv")
         with wardcast.serving("--no-worker") as first, wardcast.serving("--no-worker") as second:
             run = _Run([first.url, second.url], admin_token(wardcast.database_url))
-            gc.freeze()  # a pause in this client would count against the service
+            gc.disable()  # a pause in this client would count against the service
             uvloop.run(asyncio.wait_for(_measure(wardcast, run), 900))
 
 

@@ -19,6 +19,9 @@ _LIVE = select(*episodes.c["session_key", "at", "ended_at", "behavior"]).where(
 _CHANGED_SINCE = _LIVE.where(
     episodes.c.session_key == bindparam("key"), episodes.c.revision > bindparam("revision")
 )
+_LAST_CHANGED = _LIVE.join_from(episodes, sessions).where(
+    sessions.c.key.in_(bindparam("keys", expanding=True)), episodes.c.revision == sessions.c.revision
+)
 
 
 def episodes_of(tx: Transaction, session: Session, since_revision: int = -1) -> list[Episode]:
@@ -26,6 +29,14 @@ def episodes_of(tx: Transaction, session: Session, since_revision: int = -1) -> 
         return session.just_recorded
     rows = tx.execute(_CHANGED_SINCE, {"key": session.key, "revision": since_revision})
     return [session.episode(at, ended_at, behavior) for _, at, ended_at, behavior in rows]
+
+
+def read_last_changes(tx: Transaction, changed: Sequence[Session]) -> None:
+    """One query now spares `episodes_of` one for each session that is a single revision behind."""
+    by_key = {session.key: session for session in changed if session.revision}
+    if by_key:
+        for key, at, ended_at, behavior in tx.execute(_LAST_CHANGED, {"keys": list(by_key)}):
+            by_key[key].just_recorded = [by_key[key].episode(at, ended_at, behavior)]
 
 
 def observed(tx: Transaction, ended: Sequence[Session]) -> list[ObservedSession]:

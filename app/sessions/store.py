@@ -33,7 +33,7 @@ class Session:
     last_episode_at: int | None
     stored_episodes: int
     ongoing_episodes: int
-    # Recorded since this row was read, one for each revision, so that the forecast need not read them back.
+    # The episodes of the latest revisions, one for each, so that the forecast need not read them back.
     just_recorded: list[Episode] = field(default_factory=list)
 
     @property

@@ -14,6 +14,7 @@ from app.forecasts.outlook import Outlook
 from app.models.registry import active_model_id
 from app.services import Services
 from app.sessions import store
+from app.sessions.history import read_last_changes
 from app.sessions.schemas import SessionOut
 from app.sessions.store import Session
 from app.sessions.tables import sessions
@@ -27,6 +28,7 @@ class _Sent(NamedTuple):
     facts: object = None
     basis: object = None
     at: int = 0
+    revision: int = 0
 
 
 @dataclass
@@ -63,13 +65,19 @@ class ForecastFeed:
 
     def _note_open(self, tx: Transaction, news: dict[str, WardNews]) -> dict[str, _Sent]:
         model_id, policy_of, sent = active_model_id(tx), policies_in_force(tx, list(news)), {}
-        for session in store.open_sessions(tx, *news):
+        observed = store.open_sessions(tx, *news)
+        read_last_changes(
+            tx, [s for s in observed if s.id in self._sent and s.revision != self._sent[s.id].revision]
+        )
+        for session in observed:
             before = self._sent.get(session.id, _Sent(session.ward))
             stale_after = policy_of(session.ward, session.patient_id).stale_after_ms
             facts = (session.last_contact_at, session.in_episode)
             basis = (model_id, session.revision, tx.now - session.observed_until >= stale_after)
             due = basis != before.basis or tx.now - before.at >= _REFRESH_AFTER
-            sent[session.id] = _Sent(session.ward, facts, basis, tx.now if due else before.at)
+            sent[session.id] = _Sent(
+                session.ward, facts, basis, tx.now if due else before.at, session.revision
+            )
             if facts != before.facts:
                 news[session.ward].sessions[session.id] = session
             if due:

@@ -67,6 +67,21 @@ def test_an_onset_posted_to_one_replica_reaches_a_subscriber_on_another(ward):
     assert heard == {"alert": answer["alert"], "forecast": answer["forecast"]}
 
 
+def test_another_replica_pushes_the_same_forecast_after_every_kind_of_change(ward):
+    ward.record(seconds_ago=300)
+    stream, path = ward.subscribe(url=ward.add_replica().url), f"{ward.path()}/onsets"
+    for method, address, body in [
+        ("POST", path, ward.episode(200)),
+        ("POST", path, ward.episode(150, id="held", ongoing=True)),
+        ("PATCH", f"{path}/held", {"ended_at": ward.time(-100)}),
+        ("POST", f"{path}/batch", {"onsets": [ward.episode(ago) for ago in (120, 50, 40)]}),
+        ("POST", path, ward.episode(250)),
+        ("DELETE", f"{path}/held", None),
+    ]:
+        expected = ok(ward.api.request(method, address, json=body))["forecast"]
+        stream.until(lambda message, expected=expected: message.get("forecast") == expected)
+
+
 def test_each_ward_counts_its_own_events(ward):
     east = ward.subscribe("east", token=ward.token("viewer", ["east"]))
     east.until("snapshot")
