@@ -1,6 +1,7 @@
 """Runs the service on uvicorn."""
 
 import asyncio
+import errno
 import gc
 import logging
 import signal
@@ -57,7 +58,8 @@ def listen(host: str, port: int) -> socket.socket:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listening = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
-        raise InvalidInput(f"cannot listen on {host}:{port}: {error.strerror}") from error
+        cause = "it is in use, so give another --port" if error.errno == errno.EADDRINUSE else error.strerror
+        raise InvalidInput(f"cannot listen on {host}:{port}: {cause}") from error
     listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     if hasattr(socket, "TCP_USER_TIMEOUT"):
         # A closed connection lingers until its last bytes are read, which a stuck client never does.

@@ -1,4 +1,5 @@
 import re
+import socket
 
 from tests.support.commands import Wardcast
 from tests.support.forked import ForkedWardcast
@@ -32,6 +33,12 @@ def test_a_command_error_is_one_line_that_names_the_cause(sqlite_url, tmp_path):
         ("sqlite:///missing/folder.db", "unable to open"),
     ]:
         assert cause in ForkedWardcast(url, tmp_path).error("token", "list")
+
+
+def test_a_port_in_use_is_refused_with_the_way_out(sqlite_url, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        error = ForkedWardcast(sqlite_url, tmp_path).error("serve", "--port", taken.getsockname()[1])
+    assert error.endswith("it is in use, so give another --port")
 
 
 def test_a_name_outside_the_terminals_character_set_is_escaped(sqlite_url, tmp_path):

@@ -33,7 +33,9 @@ def shell(sqlite_url, tmp_path):
 def test_the_readmes_curl_and_websocket_examples(shell, sqlite_url, tmp_path):
     with Wardcast(sqlite_url, tmp_path).serving("--no-worker") as server:
         address = server.url.removeprefix("http://")
-        output = shell(readme_block("curl").replace("127.0.0.1:8000", address) + 'echo; echo "$TOKEN"')
+        output = shell(
+            readme_block("token create").replace("127.0.0.1:8000", address) + 'echo; echo "$TOKEN"'
+        )
         assert '"level":"elevated"' in output
 
         client = readme_block("import json").replace("127.0.0.1:8000", address)
@@ -43,6 +45,9 @@ def test_the_readmes_curl_and_websocket_examples(shell, sqlite_url, tmp_path):
         with python.running("-c", client, log="heard"):
             assert wait_for((tmp_path / "heard").read_text).startswith("1")
             wait_for(lambda: "alert.raised The chance of an onset" in (tmp_path / "heard").read_text())
+
+        ending = readme_block("wardcast erase").replace("127.0.0.1:8000", address)
+        assert "sessions 1" in shell(f". .venv/bin/activate\nTOKEN={output.split()[-1]}\n{ending}")
 
 
 @pytest.mark.slow
