@@ -2,8 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 BENCHMARKS ?= onset_post alert_latency count_paths likelihood effective_samples scale memory
+# Many tests wait on a browser or a timer, so three processes suit two cores. Those that they start would
+# each compile the source again without bytecode, and idle BLAS threads spin.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run demo test lint bench
+.PHONY: run demo test test-extended lint bench
 
 run: .venv/service
 	$(BIN)/wardcast serve $(ARGS)
@@ -11,11 +15,11 @@ run: .venv/service
 demo: .venv/service
 	$(BIN)/wardcast demo $(ARGS)
 
-# Many tests wait on a browser or a timer, so three processes suit two cores. Those that they start would
-# each compile the source again without bytecode, and idle BLAS threads spin.
 test: .venv/tests
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
-		$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m 'not extended' $(ARGS)
+
+test-extended: .venv/tests
+	$(PYTEST) -m extended $(ARGS)
 
 lint: .venv/tests
 	$(BIN)/ruff check .

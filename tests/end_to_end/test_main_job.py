@@ -8,12 +8,13 @@ import pytest
 
 from tests.support.commands import Wardcast
 from tests.support.native_files import write_small_cohort
+from tests.support.postgres import POSTGRES_EXTENDED
 from tests.support.shared import shared_path
 from tests.support.stream import subscribe
 from tests.support.waiting import wait_for
 from tests.support.ward import ok
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("database_url", POSTGRES_EXTENDED, indirect=True)]
 
 
 def ago(seconds):

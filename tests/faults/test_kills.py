@@ -27,7 +27,7 @@ from tests.faults.clients import Subscriber, Tablet, unresolved_after
 from tests.faults.cluster import Killable, ReplicaProcess
 from tests.support.forked import ForkedWardcast
 from tests.support.native_files import write_small_cohort
-from tests.support.postgres import Postgres
+from tests.support.postgres import POSTGRES_EXTENDED, Postgres
 from tests.support.served import admin_token, client
 from tests.support.waiting import wait_for
 from tests.support.ward import ok
@@ -44,7 +44,7 @@ POLICY = DEFAULT_POLICY.model_dump() | {
 }
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=POSTGRES_EXTENDED)
 def database(request, sqlite_url):
     """Its URL, and its server if it has one: the test's own, with fsync on."""
     if request.param == "sqlite":

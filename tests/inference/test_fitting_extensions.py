@@ -42,6 +42,7 @@ def unit():
     )
 
 
+@pytest.mark.extended
 def test_personal_recovers_the_population_and_covers_its_patients(unit):
     _, effects, result = unit
     for name, value in TRUTH.items():
@@ -51,6 +52,7 @@ def test_personal_recovers_the_population_and_covers_its_patients(unit):
         assert np.mean((low < values) & (values < high)) == pytest.approx(0.9, abs=0.08)
 
 
+@pytest.mark.extended
 def test_online_learning_agrees_with_a_full_refit(unit):
     cohort, _, before = unit
     rng = np.random.default_rng(1)

@@ -9,8 +9,11 @@ import uuid
 from pathlib import Path
 
 import psycopg
+import pytest
 
 _INSTALLS = ("usr/lib/postgresql/*/bin", "usr/pgsql-*/bin", "opt/homebrew/opt/postgresql*/bin")
+# For the longest scenarios: `make test` runs them on SQLite, and `make test-extended` on PostgreSQL.
+POSTGRES_EXTENDED = ["sqlite", pytest.param("postgres", marks=pytest.mark.extended)]
 
 
 def free_port():

@@ -25,6 +25,7 @@ def test_the_likelihood_is_the_integral_of_the_papers_intensity():
 
 
 @pytest.mark.slow
+@pytest.mark.extended
 def test_sessions_that_begin_mid_burst_bias_exp_and_not_the_variant():
     cohort = [
         observed(s.patient_id, s.session_id, 10, s.onsets[s.onsets > 60] - 60)
