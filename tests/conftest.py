@@ -4,9 +4,11 @@ import shutil
 import pytest
 from argon2 import PasswordHasher, profiles
 
+from app._collector import collect_less_often
+
 pytest.register_assert_rewrite("tests.support")
 # A pass over all the libraries that the tests load takes longer than most tests do.
-gc.set_threshold(50_000)
+collect_less_often()
 
 from app.migrate import open_database  # noqa: E402
 from tests.support.forked import ForkedWardcast  # noqa: E402
