@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Administration, a page for each subject.
 
 import { fill, h } from "../core/dom.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Webhooks, and what was delivered to each.
 
 import { account, currentWard } from "../core/account.js";

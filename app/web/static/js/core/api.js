@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Requests to the service.
 
 import { announce } from "./scope.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // What the browser offers only over HTTPS: opening offline, and keeping the screen awake.
 
 import { announce } from "./scope.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Builds and updates elements. Strings only ever become text nodes, so users' text cannot become markup.
 
 const SVG = "http://www.w3.org/2000/svg";

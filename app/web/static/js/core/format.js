@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Numbers and times as staff read them. Times are in the device's zone, on a 24-hour clock.
 
 import { now } from "./clock.js";

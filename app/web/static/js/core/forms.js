@@ -66,7 +66,7 @@ export function dialog(title, content) {
   element.showModal();
 }
 
-export function ask({ title, confirm, tone, action }, ...content) {
+export function ask({ title, confirm, tone = "primary", action }, ...content) {
   dialog(title, (close) => {
     const act = async (...values) => {
       await action(...values);

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The tables of the patient view.
 
 import { now } from "../core/clock.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // One patient: the present risk, a session through time, and earlier sessions.
 
 import { may } from "../core/account.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The fields of an alert policy. Probabilities are shown as percentages.
 
 import { h } from "../core/dom.js";

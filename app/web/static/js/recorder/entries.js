@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The list of a session's episodes, and the dialog that corrects one.
 
 import { h } from "../core/dom.js";

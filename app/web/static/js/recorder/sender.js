@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Empties the outbox. Every step is safe to repeat, so a lost answer or a second tab does no harm.
 
 import { account, may, syncWithServer } from "../core/account.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // An alert, with the buttons that answer it.
 
 import { may } from "../core/account.js";

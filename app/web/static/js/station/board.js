@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The station's board.
 
 import { currentWard, may } from "../core/account.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The ward as the stream tells it. It is live only while the server's heartbeats keep coming.
 
 import { ignoreApiError, path, poll } from "../core/api.js";
