@@ -18,14 +18,15 @@ demo: .venv/service
 test: .venv/tests
 	$(PYTEST) -m 'not extended' $(ARGS)
 
-test-extended: .venv/tests
+test-extended: .venv/tests node_modules/.installed
 	$(PYTEST) -m extended $(ARGS)
 
-lint: .venv/tests
+lint: .venv/tests node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 bench: .venv/benchmarks
 	@for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit 1; done
@@ -46,4 +47,8 @@ $(BIN)/python:
 
 .venv/benchmarks: .venv/tests
 	$(INSTALL) '.[test,bench]'
+	@touch $@
+
+node_modules/.installed: package.json
+	npm install --silent
 	@touch $@
