@@ -15,8 +15,8 @@ from app.db import Database
 from app.discovery import package_modules
 from app.http.guard import Guard
 from app.http.problems import Problem, install_problem_handlers
+from app.metrics import Measure
 from app.models.registry import active_model_id
-from app.operations.metrics import Measure
 from app.services import Services
 from app.settings import Settings
 from app.stream.hub import Hub

@@ -10,7 +10,7 @@ from starlette.requests import HTTPConnection
 from app.background import Loop
 from app.db import Database
 from app.forecasts.forecaster import Forecaster
-from app.operations.metrics import Metrics
+from app.metrics import Metrics
 from app.settings import Settings
 
 

@@ -1,7 +1,9 @@
 """Settings, read from WARDCAST_* environment variables."""
 
+import re
+
 from platformdirs import user_data_path
-from pydantic import Field, PositiveFloat, ValidationError
+from pydantic import Field, PositiveFloat, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.errors import InvalidInput
@@ -26,6 +28,17 @@ class Settings(BaseSettings):
     # Addresses that browsers use, where a proxy changes the Host header.
     allowed_origins: list[str] = []
     simulated: bool = False
+    # The address at which people reach the service, for the links that it writes.
+    public_url: str | None = None
+
+    @field_validator("public_url")
+    @classmethod
+    def _is_an_origin(cls, url: str | None) -> str | None:
+        if url is None:
+            return None
+        if not re.fullmatch(r"https?://[^/?#@\s]+/?", url):
+            raise ValueError("it must be an address without a path, such as https://wardcast.example.org")
+        return url.removesuffix("/").lower()
 
 
 def load_settings() -> Settings:

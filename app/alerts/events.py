@@ -1,7 +1,8 @@
 """The event log, which is the only source of pushes."""
 
 from collections.abc import Mapping
-from typing import Any
+from functools import cache
+from typing import Any, Protocol
 
 from sqlalchemy import bindparam, select, text
 
@@ -9,7 +10,7 @@ from app.alerts.lifecycle import Step
 from app.alerts.tables import alert_events, ward_counters
 from app.clock import rfc3339
 from app.db import Transaction
-from app.webhooks import outbox
+from app.discovery import package_modules
 
 NOTIFY_CHANNEL = "wardcast_events"
 # Built once, because building a statement takes longer than running it.
@@ -30,12 +31,25 @@ _PUSHED = (
 )
 
 
+class Announcer(Protocol):
+    """A package's `outbox.py`, which tells people beyond the stations."""
+
+    def announce(self, tx: Transaction, step: Step, seq: int) -> None:
+        """Runs in the event's transaction, so that an event is never stored without its messages."""
+
+
+@cache
+def _announcers() -> list[Announcer]:
+    return list(package_modules("outbox"))
+
+
 def append(tx: Transaction, step: Step, evidence: Mapping[str, Any]) -> int:
     ward = step.alert.ward
     seq = _next_seq(tx, ward)
     event = {"ward": ward, "seq": seq, "alert_id": step.alert.id, "type": step.type, "reason": step.reason}
     tx.execute(_INSERT, event | {"at": tx.now, "alert": step.alert.model_dump(), "evidence": evidence})
-    outbox.announce(tx, step, seq)
+    for announcer in _announcers():
+        announcer.announce(tx, step, seq)
     if tx.is_postgres:
         tx.execute(_NOTIFY)
     return seq

@@ -16,8 +16,8 @@ from app.errors import Conflict, InvalidInput
 from app.http.fields import Body, TimeOut
 from app.http.paging import Page, Paging
 from app.services import AppServices, Services
+from app.sessions.access import visible_session
 from app.sessions.observation import audit
-from app.sessions.routes import visible_session
 from app.sessions.tables import sessions
 
 router = APIRouter(tags=["alerts"])

@@ -8,8 +8,8 @@ from cachetools import LRUCache
 from app.db import Transaction
 from app.forecasts.memories import Memories, Stamp
 from app.forecasts.outlook import Outlook, Progress, ServedModel
-from app.forecasts.schemas import ModelRef
 from app.models import registry
+from app.models.reference import ModelRef
 from app.sessions.history import episodes_of
 from app.sessions.store import Session
 from inference.online.build import build_engine

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.forecasts.schemas import ForecastOut, ModelRef
+from app.forecasts.schemas import ForecastOut
+from app.models.reference import ModelRef
 from app.sessions.store import Session
 from inference.online.engine import STANDARD_HORIZONS, Engine, State
 from inference.onsets import MS_PER_MINUTE, Episode, continue_merge

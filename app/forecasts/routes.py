@@ -10,8 +10,8 @@ from app.forecasts.timeline import SessionRecord, Timeline
 from app.http.fields import TimeIn
 from app.services import AppServices
 from app.sessions import times
+from app.sessions.access import visible_session
 from app.sessions.history import episodes_of
-from app.sessions.routes import visible_session
 from inference.online.engine import STANDARD_HORIZONS
 
 router = APIRouter(prefix="/v1/sessions", tags=["forecasts"])

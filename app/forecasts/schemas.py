@@ -1,18 +1,12 @@
-from typing import Literal
-
 from pydantic import BaseModel, Field
 
 from app.http.fields import TimeOut
+from app.models.reference import ModelRef
+from app.moved import forward
 from inference.online.engine import HorizonForecast, Spread
 
 MAX_HORIZON_MIN = 120
-Source = Literal["published", "fitted", "loaded"]
-
-
-class ModelRef(BaseModel):
-    id: str
-    family: str
-    source: Source
+__getattr__ = forward(__name__)
 
 
 class ForecastOut(BaseModel):

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from app.forecasts.outlook import Outlook
-from app.forecasts.schemas import ModelRef
 from app.http.fields import TimeOut
+from app.models.reference import ModelRef
 from inference.explain import Comparison, burst_starts, compare_with_unit
 from inference.online.engine import Memory, Spread
 from inference.onsets import MS_PER_MINUTE, Behavior, Episode, Onset, merge_episodes

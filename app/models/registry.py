@@ -11,8 +11,8 @@ from sqlalchemy import Row, select
 from app.audit import log
 from app.db import Transaction
 from app.errors import Conflict, NotFound
-from app.forecasts.schemas import Source
 from app.http.fields import TimeOut
+from app.models.reference import Source
 from app.models.tables import active_model, models
 from app.sessions.store import check_again
 from inference.posterior import Posterior, published_posterior, summarize

@@ -5,13 +5,13 @@ from fastapi import Body as RequestBody
 from pydantic import Field, StrictBool, StringConstraints
 
 from app.access.guards import Admin, Viewer
-from app.forecasts.schemas import ModelRef
 from app.http.fields import Body, Name
 from app.http.paging import Page, Paging
 from app.jobs import queue
 from app.jobs.queue import Job
 from app.models import registry, schedule
 from app.models.families import check_family
+from app.models.reference import ModelRef
 from app.models.registry import StoredModel
 from app.models.schedule import Schedule, StoredSchedule
 from app.models.tables import models

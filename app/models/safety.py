@@ -5,8 +5,8 @@ from functools import cached_property
 
 from app.db import Database
 from app.models import registry
+from app.models.exposure import exposure_of
 from app.models.registry import SafetyCheck
-from app.validation.subject import exposure_of
 from inference.cohort import Cohort
 from inference.evaluation.comparison import Comparison, compare_forecasts
 from inference.evaluation.holdout import Split, split_later

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 
 from app.access.caller import Caller
 from app.access.guards import Observer, Viewer
+from app.alerts.answers import BatchRecorded, Heartbeat, Recorded
 from app.alerts.monitor import judge
 from app.clock import rfc3339
 from app.db import Transaction
@@ -14,17 +15,15 @@ from app.http.fields import PatientId
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
 from app.services import AppServices
-from app.sessions import observation, recording, store
+from app.sessions import observation, recording
+from app.sessions.access import visible_session
 from app.sessions.schemas import (
     Batch,
-    BatchRecorded,
     BatchResult,
     EpisodeChange,
     EpisodeOut,
-    Heartbeat,
     NewEpisode,
     NewSession,
-    Recorded,
     SessionEnd,
     SessionOut,
 )
@@ -33,12 +32,6 @@ from app.sessions.tables import episodes, sessions
 
 router = APIRouter(prefix="/v1/sessions", tags=["sessions"])
 _MAX_BATCH = 1000
-
-
-def visible_session(tx: Transaction, caller: Caller, session_id: str, *, lock: bool = False) -> Session:
-    session = store.get(tx, session_id, lock=lock)
-    caller.require_ward(session.ward)
-    return session
 
 
 @router.post("", status_code=201, responses={200: {"model": SessionOut, "description": "A repeat"}})

@@ -2,11 +2,12 @@ from typing import Any, Self
 
 from pydantic import BaseModel, Field, StrictBool
 
-from app.alerts.lifecycle import Alert
-from app.forecasts.schemas import ForecastOut
 from app.http.fields import Body, Identifier, PatientId, TimeIn, TimeOut
+from app.moved import forward
 from app.sessions.store import Session
 from inference.onsets import Behavior
+
+__getattr__ = forward(__name__)
 
 
 class NewSession(Body):
@@ -60,12 +61,6 @@ class EpisodeOut(BaseModel):
     retracted: bool
 
 
-class Recorded(BaseModel):
-    onset: EpisodeOut
-    forecast: ForecastOut
-    alert: Alert | None
-
-
 class Batch(Body):
     onsets: list[Any] = Field(description="Each as for a single POST. They are checked one by one.")
 
@@ -75,15 +70,3 @@ class BatchResult(BaseModel):
     status: int = Field(description="What a single POST would have answered: 201, 200, 409 or 422.")
     onset: EpisodeOut | None = None
     detail: str | None = None
-
-
-class BatchRecorded(BaseModel):
-    results: list[BatchResult]
-    forecast: ForecastOut
-    alert: Alert | None
-
-
-class Heartbeat(BaseModel):
-    server_time: TimeOut
-    forecast: ForecastOut
-    alert: Alert | None

@@ -13,6 +13,7 @@ from app.access import logins
 from app.access.caller import Caller
 from app.access.guards import COOKIE, check_origin
 from app.alerts import events
+from app.board.state import read_ward
 from app.clock import rfc3339
 from app.errors import InvalidInput, Refusal, Unauthenticated, Unavailable
 from app.http.fields import Body
@@ -20,7 +21,6 @@ from app.http.problems import describe_errors
 from app.services import AppServices, Services
 from app.stream.hub import Hub
 from app.stream.subscriber import TRY_AGAIN, Subscriber
-from app.wards.board import read_ward
 from app.wards.store import require_ward
 
 router = APIRouter()

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from app.errors import Conflict
+from app.models.exposure import Basis
 from app.validation.options import Holdout
-from app.validation.subject import BASIS_NOTES, Basis, Subject
+from app.validation.subject import BASIS_NOTES, Subject
 from inference.cohort import Cohort
 from inference.evaluation.evaluate import Evaluation, Fold, evaluate
 from inference.evaluation.goodness import MeanSd, gap_statistics

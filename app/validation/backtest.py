@@ -13,11 +13,12 @@ from app.alerts import policies
 from app.alerts.policy import DEFAULT_POLICY, LEVELS, Level, Policy
 from app.db import Database
 from app.errors import TooLarge
-from app.forecasts.schemas import ModelRef
+from app.models.exposure import Basis
+from app.models.reference import ModelRef
 from app.sessions.tables import sessions
 from app.validation.pacing import OutOfTime
 from app.validation.replay import load_holds, replay_session
-from app.validation.subject import BASIS_NOTES, Basis, Subject
+from app.validation.subject import BASIS_NOTES, Subject
 from app.validation.tally import LevelFigures, Tally, summarize_level, tally_session
 from inference.cohort import ObservedSession
 from inference.evaluation.replay import opening_states

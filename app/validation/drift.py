@@ -14,12 +14,13 @@ from app.clock import DAY
 from app.db import Database, Transaction
 from app.http.fields import TimeOut
 from app.models import registry
+from app.models.exposure import Basis, Exposure, exposure_of
 from app.sessions import store
 from app.sessions.history import load_cohort
 from app.sessions.store import Session
 from app.sessions.tables import sessions
 from app.validation.pacing import OutOfTime
-from app.validation.subject import BASIS_NOTES, Basis, Exposure, exposure_of
+from app.validation.subject import BASIS_NOTES
 from inference.evaluation.calibration import Agreement, agreement
 from inference.evaluation.windows import WindowRule, Windows, forecast_windows
 from inference.online.build import build_engine

@@ -1,1 +1,1 @@
-"""Wards and their boards."""
+"""Wards."""

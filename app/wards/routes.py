@@ -4,12 +4,14 @@ from app.access.guards import Admin, Viewer
 from app.errors import Conflict
 from app.http.fields import Body, Identifier, Name
 from app.http.paging import Page, Paging
+from app.moved import forward
 from app.services import AppServices
-from app.wards import patients, store
-from app.wards.board import Board, read_ward
+from app.sessions import patients
+from app.wards import store
 from app.wards.store import Ward
 
 router = APIRouter(tags=["wards"])
+__getattr__ = forward(__name__)
 
 
 class NewWard(Body):
@@ -26,15 +28,6 @@ def list_wards(caller: Viewer, services: AppServices) -> Page[Ward]:
     """The wards that the caller may see."""
     with services.db.read() as tx:
         return Page(items=[ward for ward in store.list_wards(tx) if caller.may_see(ward.id)])
-
-
-@router.get("/v1/wards/{ward}/board")
-def read_board(ward: str, caller: Viewer, services: AppServices) -> Board:
-    caller.require_ward(ward)
-    with services.db.read() as tx:
-        store.require_ward(tx, ward)
-        state = read_ward(tx, services.forecaster, ward)
-    return state.board()
 
 
 @router.get("/v1/wards/{ward}/patients")

@@ -11,8 +11,9 @@ from app.alerts.policies import ward_policies
 from app.db import Transaction
 from app.forecasts.forecaster import Forecaster
 from app.forecasts.outlook import Outlook
-from app.forecasts.schemas import ForecastOut, ModelRef
+from app.forecasts.schemas import ForecastOut
 from app.http.fields import TimeOut
+from app.models.reference import ModelRef
 from app.models.registry import active_model_id
 from app.sessions import store as session_store
 from app.sessions.schemas import SessionOut

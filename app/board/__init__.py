@@ -1,0 +1,1 @@
+"""A ward at one moment, as the station shows it."""
