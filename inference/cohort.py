@@ -8,30 +8,48 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.onsets import MS_PER_MINUTE, Behavior, Episode, merge_episodes
+from inference.onsets import MERGE_GAP_MS, MS_PER_MINUTE, Behavior, Episode, Onset, merge_episodes
 
 
 @dataclass(frozen=True, eq=False)
 class ObservedSession:
-    """`duration` and `onsets` are minutes. `session_id` is unique in a cohort."""
+    """`duration` and `onsets` are minutes. `session_id` is unique in a cohort.
+
+    `started_at_ms` is None for an undated session. `absorbed` holds what would be its first onsets, had they
+    not merged into an episode of the session that it continues.
+    """
 
     patient_id: str
     session_id: str
     duration: float
     onsets: NDArray[np.float64]
     behaviors: tuple[Behavior, ...]
+    started_at_ms: int | None = None
+    absorbed: tuple[Onset, ...] = ()
 
     @classmethod
     def from_episodes(
-        cls, patient_id: str, session_id: str, duration_ms: int, episodes: Iterable[Episode]
+        cls,
+        patient_id: str,
+        session_id: str,
+        duration_ms: int,
+        episodes: Iterable[Episode],
+        *,
+        started_at_ms: int | None = None,
+        latest_end_ms: int | None = None,
     ) -> "ObservedSession":
-        onsets = merge_episodes(episodes)
+        """`latest_end_ms` is the latest end of the episodes carried into it, counted from its own start."""
+        alone = merge_episodes(episodes)
+        absorbed = [o for o in alone if latest_end_ms is not None and o.at_ms - latest_end_ms <= MERGE_GAP_MS]
+        onsets = alone[len(absorbed) :]
         return cls(
             patient_id=patient_id,
             session_id=session_id,
             duration=duration_ms / MS_PER_MINUTE,
             onsets=np.array([onset.minutes for onset in onsets], dtype=np.float64),
             behaviors=tuple(onset.behavior for onset in onsets),
+            started_at_ms=started_at_ms,
+            absorbed=tuple(absorbed),
         )
 
 

@@ -31,9 +31,14 @@ def burst_starts(
 
     Each is judged on what was known when it happened, so later onsets do not change it.
     """
+    return burst_starts_after(engine, engine.start(memory, session_id), onsets)
+
+
+def burst_starts_after(engine: Engine, opening: State, onsets: Iterable[Onset]) -> list[float] | None:
+    """The same from a session's opening state, which may hold the onsets of sessions that it continues."""
     if not isinstance(engine, ExcitedEngine):
         return None
-    state, probabilities = engine.start(memory, session_id), []
+    state, probabilities = opening, []
     for onset in onsets:
         probabilities.append(engine.baseline_share(state, onset.minutes, onset.behavior))
         state = engine.observe(state, onset.minutes, onset.behavior)

@@ -35,7 +35,7 @@ def continue_merge(episodes: Iterable[Episode], latest_end_ms: int | None) -> tu
     for start_ms, end_ms, behavior in sorted(episodes, key=lambda e: (e.start_ms, _TIE_ORDER[e.behavior])):
         if latest_end_ms is None or start_ms - latest_end_ms > MERGE_GAP_MS:
             onsets.append(Onset(start_ms, behavior))
-        latest_end_ms = max(start_ms, end_ms or 0, latest_end_ms or 0)
+        latest_end_ms = max(at for at in (start_ms, end_ms, latest_end_ms) if at is not None)
     return onsets, latest_end_ms
 
 

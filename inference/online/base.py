@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from inference.families.base import Floats
 from inference.online.engine import Counts, Forecast, HorizonForecast, Memory, Spread, State
+from inference.online.packing import pack_arrays, unpack_arrays
 from inference.online.paths import PATH_CAP, PATHS
 from inference.onsets import Behavior
 
@@ -49,7 +50,12 @@ class BaseEngine(ABC):
     """
 
     remembers_patients = False
+    is_excited = False
     _behaviors: tuple[Behavior, ...] = ()
+
+    @property
+    def tells_behaviors_apart(self) -> bool:
+        return bool(self._behaviors)
 
     def first_memory(self, patient_id: str) -> Memory:
         return None
@@ -57,11 +63,24 @@ class BaseEngine(ABC):
     @abstractmethod
     def start(self, memory: Memory, session_id: str) -> State: ...
 
+    def resume(self, memory: Memory, session_id: str, previous: State, elapsed: float) -> State:
+        return self.start(memory, session_id)
+
     @abstractmethod
     def observe(self, state: State, at: float, behavior: Behavior) -> State: ...
 
     def finish(self, state: State, duration: float) -> Memory:
         return None
+
+    def memory_of(self, state: State) -> Memory:
+        return None
+
+    def pack(self, state: State) -> bytes:
+        return pack_arrays()
+
+    def unpack(self, content: bytes) -> State:
+        unpack_arrays(content)
+        return self.start(None, "")
 
     @abstractmethod
     def _present(self, state: State, at: float) -> State:
@@ -119,6 +138,8 @@ class Levels(NamedTuple):
 
 class ExcitedEngine(BaseEngine):
     """The engine of a Hawkes family, which can also say where its intensity comes from."""
+
+    is_excited = True
 
     @abstractmethod
     def baseline_share(self, state: State, at: float, behavior: Behavior | None = None) -> float:

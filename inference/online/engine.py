@@ -61,16 +61,40 @@ class Engine(Protocol):
     def remembers_patients(self) -> bool:
         """Whether a patient's earlier sessions change the forecast."""
 
+    @property
+    def is_excited(self) -> bool:
+        """Whether onsets raise the chance of further ones."""
+
+    @property
+    def tells_behaviors_apart(self) -> bool:
+        """Whether a behaviour has a forecast of its own."""
+
     def first_memory(self, patient_id: str) -> Memory:
         """What the fitted model alone knows of this patient."""
 
     def start(self, memory: Memory, session_id: str) -> State: ...
+
+    def resume(self, memory: Memory, session_id: str, previous: State, elapsed: float) -> State:
+        """Start a session that continues another, whose onsets in `previous` go on exciting.
+
+        `elapsed` is the minutes from that session's start to this one's. The cost does not depend on the
+        history.
+        """
 
     def observe(self, state: State, at: float, behavior: Behavior) -> State:
         """Add an onset. The cost does not depend on the history."""
 
     def finish(self, state: State, duration: float) -> Memory:
         """What the patient's next session starts from."""
+
+    def memory_of(self, state: State) -> Memory:
+        """The memory that the state's session started from."""
+
+    def pack(self, state: State) -> bytes:
+        """The state, exactly, for an engine of the same draws."""
+
+    def unpack(self, content: bytes) -> State:
+        """Raises UnreadableState for what another kind of engine or release packed."""
 
     def median_p_onset(
         self, state: State, at: float, horizon: float, behavior: Behavior | None = None

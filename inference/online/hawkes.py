@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from inference.families.base import Draws, Family, Floats
 from inference.online.base import ExcitedEngine, Levels
 from inference.online.engine import Memory
+from inference.online.packing import pack_arrays, required, unpack_arrays
 from inference.online.paths import hawkes_counts
 from inference.onsets import Behavior
 
@@ -27,6 +28,13 @@ class Excitation(NamedTuple):
             raise ValueError(f"minute {at} is before the latest onset, at minute {self.at}")
         return self.level * np.exp(rates * (self.at - at))
 
+    def carried(self, rates: Floats, elapsed: float) -> "Excitation":
+        """The same excitation on the clock of a session that starts `elapsed` minutes later."""
+        return Excitation(0.0, self.decayed(rates, elapsed))
+
+    def unless_quiet(self) -> Floats | None:
+        return self.level if self.level.any() else None
+
 
 class HawkesEngine(ExcitedEngine):
     def __init__(self, family: Family, draws: Draws) -> None:
@@ -40,8 +48,18 @@ class HawkesEngine(ExcitedEngine):
     def start(self, memory: Memory, session_id: str) -> Excitation:
         return self._quiet
 
+    def resume(self, memory: Memory, session_id: str, previous: Excitation, elapsed: float) -> Excitation:
+        return previous.carried(self._kernel.rates, elapsed)
+
     def observe(self, state: Excitation, at: float, behavior: Behavior) -> Excitation:
         return Excitation(at, self._present(state, at) + 1)
+
+    def pack(self, state: Excitation) -> bytes:
+        return pack_arrays(np.array(state.at), state.unless_quiet())
+
+    def unpack(self, content: bytes) -> Excitation:
+        at, level = unpack_arrays(content, (), self._quiet.level.shape)
+        return Excitation(float(required(at)), self._quiet.level if level is None else level)
 
     def baseline_share(self, state: Excitation, at: float, behavior: Behavior | None = None) -> float:
         return float(self._baseline.sum() / self._intensity(self._present(state, at)).sum())

@@ -12,6 +12,7 @@ from inference.families.personal import patient_columns, shape
 from inference.online.base import ExcitedEngine, Levels
 from inference.online.effects import EffectGrid, log_total
 from inference.online.hawkes import Excitation, sum_terms
+from inference.online.packing import pack_arrays, required, unpack_arrays
 from inference.online.paths import PATHS, hawkes_counts
 from inference.onsets import Behavior
 from inference.posterior import Posterior
@@ -35,6 +36,7 @@ class _State(NamedTuple):
     onsets: int
     excitation: Excitation  # one column for each draw, then one for the mean kernel
     weights: Floats  # the session's prior and the intensities at its onsets, before the cost of waiting
+    carried: float = 0.0  # what earlier sessions' onsets had yet to trigger when this one started
 
     @property
     def patient(self) -> Floats:
@@ -78,10 +80,15 @@ class PersonalEngine(ExcitedEngine):
         weights = self._grid.for_session(memory.replayed if was_fitted else memory.fitted)
         return _State(memory, was_fitted, 0, self._quiet, weights)
 
+    def resume(self, memory: _Memory, session_id: str, previous: _State, elapsed: float) -> _State:
+        excitation = previous.excitation.carried(self._rates, elapsed)
+        carried = float(self._mean_shares @ excitation.level[:, -1])
+        return self.start(memory, session_id)._replace(excitation=excitation, carried=carried)
+
     def observe(self, state: _State, at: float, behavior: Behavior) -> _State:
         level = state.excitation.decayed(self._rates, at)
         weights = self._grid.after_onset(state.weights, float(self._mean_jumps @ level[:, -1]))
-        return _State(state.memory, state.was_fitted, state.onsets + 1, Excitation(at, level + 1), weights)
+        return state._replace(onsets=state.onsets + 1, excitation=Excitation(at, level + 1), weights=weights)
 
     def finish(self, state: _State, duration: float) -> _Memory:
         likelihood = self._session_likelihood(state, max(duration, state.excitation.at))
@@ -91,6 +98,32 @@ class PersonalEngine(ExcitedEngine):
         if state.was_fitted:
             return _Memory(state.memory.fitted, replayed)
         return _Memory(self._grid.updated(state.memory.fitted, likelihood), replayed)
+
+    def memory_of(self, state: _State) -> _Memory:
+        return state.memory
+
+    def pack(self, state: _State) -> bytes:
+        fitted, replayed = state.memory
+        return pack_arrays(
+            np.array([state.was_fitted, state.onsets, state.excitation.at, state.carried], np.float64),
+            state.excitation.unless_quiet(),
+            None if replayed is self._grid.population else replayed,
+            None if fitted is replayed else fitted,
+            state.weights if state.onsets else None,
+        )
+
+    def unpack(self, content: bytes) -> _State:
+        grid = self._grid.population.shape
+        numbers, level, replayed, fitted, weights = unpack_arrays(
+            content, (4,), self._rates.shape, grid, grid, grid
+        )
+        was_fitted, onsets, at, carried = required(numbers).tolist()
+        replayed = self._grid.population if replayed is None else replayed
+        memory = _Memory(replayed if fitted is None else fitted, replayed)
+        if weights is None:
+            weights = self._grid.for_session(memory.replayed if was_fitted else memory.fitted)
+        excitation = Excitation(at, self._quiet.level if level is None else level)
+        return _State(memory, bool(was_fitted), int(onsets), excitation, weights, carried)
 
     def log_evidence(self, state: _State, at: float) -> float:
         """The predictive log density of the session up to `at`, with all effects integrated out."""
@@ -110,7 +143,7 @@ class PersonalEngine(ExcitedEngine):
 
     def _triggered(self, state: _State, level: Floats) -> float:
         """Each onset's shape integrates to 1, less what is still to come."""
-        return state.onsets - float(self._mean_shares @ level[:, -1])
+        return state.carried + state.onsets - float(self._mean_shares @ level[:, -1])
 
     def _weights_at(self, state: _State, at: float) -> Floats:
         triggered = self._triggered(state, state.excitation.decayed(self._rates, at))
