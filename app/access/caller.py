@@ -8,8 +8,10 @@ from sqlalchemy import ColumnElement, true
 from app.audit.log import Actor
 from app.errors import Forbidden
 
-Role = Literal["viewer", "observer", "clinician", "admin"]
+Role = Literal["viewer", "responder", "observer", "clinician", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
+# A token of these roles does so little harm that its login never idles out.
+DEVICE_ROLES: tuple[Role, ...] = ("viewer", "responder", "observer")
 
 
 @dataclass(frozen=True)

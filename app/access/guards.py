@@ -63,6 +63,7 @@ def _check_csrf(request: Request, cookie: str) -> None:
 
 
 Viewer = Annotated[Caller, Depends(_require("viewer"))]
+Responder = Annotated[Caller, Depends(_require("responder"))]
 Observer = Annotated[Caller, Depends(_require("observer"))]
 Clinician = Annotated[Caller, Depends(_require("clinician"))]
 Admin = Annotated[Caller, Depends(_require("admin"))]

@@ -8,7 +8,7 @@ from pydantic import BaseModel, StringConstraints
 
 from app.access import accounts, logins
 from app.access.accounts import Password
-from app.access.caller import Caller, Role
+from app.access.caller import DEVICE_ROLES, Caller, Role
 from app.access.guards import COOKIE, Viewer, check_origin, csrf_token, idle_limit
 from app.access.hashing import digest, hash_password
 from app.audit.log import Actor
@@ -76,7 +76,7 @@ def log_in(body: Credentials, request: Request, response: Response, services: Ap
     check_origin(request, services.settings)
     if body.token is not None:
         caller = logins.by_token(services.db, body.token)
-        return _start_login(services, request, response, caller, device=caller.role in ("viewer", "observer"))
+        return _start_login(services, request, response, caller, device=caller.role in DEVICE_ROLES)
     if body.name is None or body.password is None:
         raise InvalidInput("give `name` and `password`, or `token`")
     caller = logins.by_password(services.db, body.name, body.password)

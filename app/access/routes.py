@@ -1,7 +1,8 @@
 from fastapi import APIRouter
 
-from app.access import admin_routes, login_routes
+from app.access import admin_routes, device_routes, login_routes
 
 router = APIRouter()
 router.include_router(login_routes.router)
 router.include_router(admin_routes.router)
+router.include_router(device_routes.router)

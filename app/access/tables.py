@@ -1,4 +1,4 @@
-from sqlalchemy import JSON, BigInteger, Column, ForeignKey, Index, Integer, Table, Text, text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Index, Integer, Table, Text, text
 
 from app.schema import Key, metadata
 
@@ -37,3 +37,14 @@ login_attempts = Table(
 )
 
 setup_codes = Table("setup_codes", metadata, Column("code_hash", Text, primary_key=True))
+
+# The latest report of each open station page. Several may share an account.
+stations = Table(
+    "stations",
+    metadata,
+    Column("account_id", BigInteger, ForeignKey("accounts.id"), primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("ward", Text, ForeignKey("wards.id"), nullable=False, index=True),
+    Column("can_sound", Boolean, nullable=False),
+    Column("reported_at", BigInteger, nullable=False),
+)

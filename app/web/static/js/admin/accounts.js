@@ -9,7 +9,8 @@ import { button, card, table } from "../core/widgets.js";
 
 const ROLES = [
   ["viewer", "Viewer: sees the board"],
-  ["observer", "Observer: also records and acknowledges"],
+  ["responder", "Responder: also acknowledges alerts"],
+  ["observer", "Observer: also records"],
   ["clinician", "Clinician: also snoozes, sets policy and exports"],
   ["admin", "Admin: everything, on every ward"],
 ];

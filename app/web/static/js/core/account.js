@@ -5,7 +5,7 @@ import { learn } from "./clock.js";
 import { recall, remember } from "./saved.js";
 import { announce } from "./scope.js";
 
-const ROLES = ["viewer", "observer", "clinician", "admin"];
+const ROLES = ["viewer", "responder", "observer", "clinician", "admin"];
 const STATUS_TIMEOUT_MS = 4000;
 
 /** Announces "login" when the user or ward changes, and "change" for the rest. */
