@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import expm
 
+from inference.checks import check_minutes
 from inference.families.base import Floats
 from inference.onsets import BEHAVIORS, MERGE_GAP_MS, MS_PER_MINUTE, Behavior, Episode
 from inference.posterior import Posterior
@@ -37,6 +38,10 @@ class SimulatedSession:
     duration_ms: int
     episodes: list[Episode]
 
+    @property
+    def started_at_ms(self) -> int:
+        return round(self.started_at.timestamp() * 1000)
+
 
 class _Profile(NamedTuple):
     patient_id: str
@@ -47,6 +52,7 @@ class _Profile(NamedTuple):
 
 def simulate_onsets(posterior: Posterior, duration: float, rng: Generator) -> Floats:
     """One session's onsets, in minutes, for a new patient under one random draw. At most 10,000."""
+    check_minutes("duration", duration)
     return draw_patient(random_draw(posterior, rng), rng)(duration).times
 
 

@@ -2,28 +2,33 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from inference.cohort import Cohort, ObservedSession
-from inference.online.engine import Engine, Memory, State
+from inference.cohort import Cohort, ObservedSession, observed_cohort
+from inference.continuation import inherit
+from inference.online.engine import Engine, State
 
 
 def opening_states(
     engine: Engine, cohort: Cohort, wanted: Collection[str]
 ) -> Iterator[tuple[ObservedSession, State]]:
     """Each wanted session with the state it starts in, which knows only the patient's earlier sessions."""
-    last_wanted = {s.patient_id: index for index, s in enumerate(cohort) if s.session_id in wanted}
-    memories: dict[str, Memory] = {}
-    for index, session in enumerate(cohort):
-        patient = session.patient_id
-        if index > last_wanted.get(patient, -1):
-            continue
-        if patient not in memories:
-            memories[patient] = engine.first_memory(patient)
-        opening = engine.start(memories[patient], session.session_id)
-        if session.session_id in wanted:
-            yield session, opening
-        if engine.remembers_patients and index < last_wanted[patient]:
-            (closing,) = states_at(engine, opening, session, [session.duration])
-            memories[patient] = engine.finish(closing, session.duration)
+
+    def link(session: ObservedSession) -> ObservedSession | None:
+        if engine.remembers_patients:
+            return session.predecessor
+        return session.continued if engine.is_excited else None
+
+    def opening(session: ObservedSession, earlier_opening: State | None) -> State:
+        before = link(session)
+        if before is None:
+            return engine.start(engine.first_memory(session.patient_id), session.session_id)
+        cut = min(before.duration, session.elapsed)
+        (closing,) = states_at(engine, earlier_opening, before, [cut])
+        memory = engine.finish(closing, cut)
+        if session.continued:
+            return engine.resume(memory, session.session_id, closing, session.elapsed)
+        return engine.start(memory, session.session_id)
+
+    return inherit([s for s in observed_cohort(cohort) if s.session_id in wanted], link, opening)
 
 
 def states_at(
