@@ -18,6 +18,14 @@ MOVED = {
     "app.wards.board": "app.board.state",
     "app.wards.patients": "app.sessions.patients",
     "app.wards.routes.read_board": "app.board.routes",
+    "app.webhooks.attempts": "app.delivery.attempts",
+    "app.webhooks.outbox": "app.delivery.outbox",
+    "app.webhooks.schemas.Delivery": "app.delivery.schemas",
+    "app.webhooks.schemas.DeliveryState": "app.delivery.schemas",
+    "app.webhooks.schemas.Retried": "app.delivery.schemas",
+    "app.webhooks.schemas.Status": "app.delivery.schemas",
+    "app.webhooks.sender": "app.delivery.sender",
+    "app.webhooks.tables": "app.delivery.tables",
 }
 
 
