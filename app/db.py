@@ -1,20 +1,23 @@
 """Transactions on SQLite or PostgreSQL, with the settings that make a commit durable."""
 
-import sqlite3
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from sqlalchemy import URL, Connection, Engine, Table, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, Engine, Table, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 
 from app.clock import Clock, system_clock
 from app.errors import InvalidInput, Unavailable
+from app.sqlite import driver, empty_log
+from app.sqlite import engine as sqlite_engine
 
 if TYPE_CHECKING:
     from app.postgres import Server
 
+_log = logging.getLogger(__name__)
 _LOCK_WAIT_S = 5
 _POOL = {"pool_size": 8, "max_overflow": 8, "pool_timeout": 3, "hide_parameters": True}
 _OVER_A_POSTGRES_LIMIT = "54"
@@ -64,8 +67,8 @@ class Database:
             self._reader = self.server.engine("REPEATABLE READ", _POSTGRES_READER, **_POOL)
             self._lone_reader: Engine = self._reader.execution_options(isolation_level="AUTOCOMMIT")
         else:
-            self._writer = _sqlite_engine(self.url, "BEGIN IMMEDIATE")
-            self._reader = self._lone_reader = _sqlite_engine(self.url, "BEGIN")
+            self._writer = sqlite_engine(self.url, "BEGIN IMMEDIATE", _LOCK_WAIT_S, **_POOL)
+            self._reader = self._lone_reader = sqlite_engine(self.url, "BEGIN", _LOCK_WAIT_S, **_POOL)
         self._sqlite_turn = threading.Lock()
         self._writes = 0
         self._lull = threading.Condition()
@@ -93,6 +96,11 @@ class Database:
         with self._lull:
             self._lull.wait_for(lambda: not self._writes, seconds)
 
+    def forget_deleted(self) -> None:
+        """Call it after erasing. SQLite overwrites deleted rows, but its log still has their old pages."""
+        if not self.is_postgres and not empty_log(self.url):
+            _log.warning("erased rows stay in SQLite's log for now, because it is in use")
+
     def close(self) -> None:
         self._writer.dispose()
         self._reader.dispose()
@@ -105,7 +113,7 @@ class Database:
             with engine.begin() as connection:
                 tx = Transaction(connection, self.clock())
                 yield tx
-        except (exc.SQLAlchemyError, sqlite3.OperationalError) as error:
+        except (exc.SQLAlchemyError, driver.OperationalError) as error:
             if not _is_outage(error):
                 raise
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
@@ -141,8 +149,8 @@ class Database:
 def _is_outage(error: Exception) -> bool:
     """Whether trying again may help. Both drivers also call some faults of a statement operational."""
     cause = getattr(error, "orig", error)
-    if isinstance(cause, sqlite3.OperationalError):
-        return getattr(cause, "sqlite_errorcode", sqlite3.SQLITE_ERROR) != sqlite3.SQLITE_ERROR
+    if isinstance(cause, driver.OperationalError):
+        return getattr(cause, "sqlite_errorcode", driver.SQLITE_ERROR) != driver.SQLITE_ERROR
     if str(getattr(cause, "sqlstate", "")).startswith(_OVER_A_POSTGRES_LIMIT):
         return False
     lost = getattr(error, "connection_invalidated", False)
@@ -160,25 +168,3 @@ def _parse_url(text: str) -> URL:
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise InvalidInput(f"WARDCAST_DATABASE_URL must name a SQLite file or PostgreSQL, {examples}")
     return url
-
-
-def _wal_is_safe(version: tuple[int, ...]) -> bool:
-    """Whether this SQLite has the fix for corruption at a WAL reset with two writers."""
-    return version >= (3, 51, 3) or (3, 50, 7) <= version < (3, 51) or (3, 44, 6) <= version < (3, 45)
-
-
-def _sqlite_engine(url: URL, begin: str) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": _LOCK_WAIT_S}, **_POOL)
-    journal = "WAL" if _wal_is_safe(sqlite3.sqlite_version_info) else "TRUNCATE"
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _record: object) -> None:
-        connection.isolation_level = None  # or the driver sends a plain BEGIN of its own, late
-        for pragma in (f"journal_mode={journal}", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    @event.listens_for(engine, "begin")
-    def start(connection: Connection) -> None:
-        connection.connection.execute(begin)
-
-    return engine

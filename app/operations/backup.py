@@ -1,7 +1,6 @@
 """Copies a SQLite database, which may be in use, and restores the copy."""
 
 import os
-import sqlite3
 import tempfile
 from contextlib import closing
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 from app.audit import log
 from app.db import Database
 from app.errors import Conflict, InvalidInput, NotFound
+from app.sqlite import driver
 
 _LOCK_WAIT_S = 60
 _SIDE_FILES = ("-journal", "-wal", "-shm")
@@ -59,7 +59,7 @@ def _copy(source: Path, target: Path) -> None:
         draft.touch(mode=0o600)
         try:
             _snapshot(source, draft)
-        except sqlite3.Error as error:
+        except driver.Error as error:
             raise InvalidInput(f"cannot copy {source} as a Wardcast database: {error}") from error
         _flush(draft)
         draft.replace(target)
@@ -68,14 +68,14 @@ def _copy(source: Path, target: Path) -> None:
 
 
 def _snapshot(source: Path, draft: Path) -> None:
-    with closing(sqlite3.connect(draft)) as copy:
+    with closing(driver.connect(draft)) as copy:
         # Writers may be waiting, so the flush and the check come after the source is released.
         copy.execute("PRAGMA synchronous=OFF")
-        with closing(sqlite3.connect(source, timeout=_LOCK_WAIT_S)) as original:
+        with closing(driver.connect(source, timeout=_LOCK_WAIT_S)) as original:
             original.execute("BEGIN")
             original.execute("SELECT version_num FROM alembic_version, active_model").fetchall()
             original.backup(copy)  # in one step: any write would start a stepwise copy again
-        copy.execute("PRAGMA journal_mode=DELETE")
+        copy.execute("PRAGMA journal_mode=DELETE").fetchall()  # one file, which needs no log beside it
         [verdict] = copy.execute("PRAGMA integrity_check(1)").fetchone()
     if verdict != "ok":
         raise InvalidInput(f"{source} is damaged: {verdict}")

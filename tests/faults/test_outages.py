@@ -1,6 +1,5 @@
 """While the database is away, writes are refused and subscribers are told. Then all recovers by itself."""
 
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
@@ -9,6 +8,7 @@ from sqlalchemy import exc, make_url, text
 from websockets.exceptions import ConnectionClosed
 
 from app.db import Database
+from app.sqlite import driver
 from tests.faults.proxy import Proxy
 from tests.support.metrics import scrape
 from tests.support.waiting import wait_for
@@ -40,8 +40,7 @@ def between(begin, end):
 
 @contextmanager
 def locked(path):
-    with closing(sqlite3.connect(path, timeout=60)) as other_program:
-        other_program.execute("PRAGMA locking_mode=EXCLUSIVE")  # keeps readers out under WAL too
+    with closing(driver.connect(path, timeout=60)) as other_program:
         other_program.execute("BEGIN EXCLUSIVE")
         yield
 

@@ -110,4 +110,6 @@ def test_a_served_ward_with_a_faulty_database_logs_the_fault_and_no_secret(wardc
     error = entries["Exception in ASGI application"]["error"]
     assert any("app/sessions/store.py" in frame for frame in error["stack"])
     [cause] = error["causes"]
-    assert cause.get("sqlstate") == "22P02" or cause.get("sqlite_errorname") == "SQLITE_CONSTRAINT_TRIGGER"
+    # The bundled driver gives only the primary code.
+    refused = ("SQLITE_CONSTRAINT", "SQLITE_CONSTRAINT_TRIGGER")
+    assert cause.get("sqlstate") == "22P02" or cause.get("sqlite_errorname") in refused
