@@ -54,6 +54,7 @@ def erase_patient(db: Database, actor: log.Actor, patient_id: str, reason: str |
         if not any(erased.model_dump().values()):
             raise NotFound(f"Nothing is stored about a patient {patient_id!r}.")
         log.record(tx, actor, "patient.erased", detail=erased.model_dump() | {"reason": reason})
+    db.forget_deleted()
     return erased
 
 
