@@ -25,6 +25,8 @@ from app.webhooks.sender import Sender
 from app.worker import SupervisedWorker
 
 _log = logging.getLogger(__name__)
+# Routes are tried in turn. Onsets come first, and a patient's own last, as an id may hold slashes.
+_ROUTE_ORDER = {"app.sessions.routes": -1, "app.census.routes": 1}
 _REFUSED: dict[str, Any] = {
     "description": "Refused, with the cause",
     "content": {"application/problem+json": {"schema": Problem.model_json_schema()}},
@@ -48,8 +50,7 @@ def create_app(settings: Settings, db: Database, *, with_worker: bool = False) -
     app.add_middleware(Guard)
     app.add_middleware(Measure, metrics=app.state.services.metrics)
     install_problem_handlers(app)
-    # Routes are tried in turn, so those of onsets come first.
-    for module in sorted(package_modules("routes"), key=lambda module: module.__package__ != "app.sessions"):
+    for module in sorted(package_modules("routes"), key=lambda module: _ROUTE_ORDER.get(module.__name__, 0)):
         app.include_router(module.router)
     return app
 
@@ -60,6 +61,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     await run_in_threadpool(_load_active_model, services)
     app.state.hub = Hub(services)
     async with app.state.hub.running(), AsyncExitStack() as shutdown:
+        services.forecaster.catch_up.start(services.db)
+        shutdown.push_async_callback(run_in_threadpool, services.forecaster.catch_up.stop)
         sender = Sender(services)
         shutdown.push_async_callback(run_in_threadpool, sender.finish)
         loops = [Loop("deadlines", lambda: pass_deadlines(services), every_s=0.2), sender.loop]

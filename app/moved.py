@@ -11,6 +11,7 @@ from typing import Any
 # An old module or name, and the module that has it now.
 MOVED = {
     "app.forecasts.schemas.Source": "app.models.reference",
+    "app.models.refresh_job": "app.forecasts.refresh_job",
     "app.operations.metrics": "app.metrics",
     "app.sessions.schemas.BatchRecorded": "app.alerts.answers",
     "app.sessions.schemas.Heartbeat": "app.alerts.answers",
@@ -33,8 +34,8 @@ def forward(module: str) -> Callable[[str], Any]:
     """The `__getattr__` of a module that has lost names."""
 
     def find(name: str) -> Any:
-        home = MOVED.get(f"{module}.{name}") or MOVED.get(module)
-        if home is None or name.startswith("__"):
+        home = MOVED.get(f"{module}.{name}")
+        if home is None:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         return getattr(importlib.import_module(home), name)
 
@@ -48,9 +49,7 @@ class _OldModules(MetaPathFinder, Loader):
         return ModuleSpec(fullname, self) if fullname in MOVED else None
 
     def exec_module(self, module: ModuleType) -> None:
-        names = vars(importlib.import_module(MOVED[module.__name__]))
-        vars(module).update({name: value for name, value in names.items() if not name.startswith("_")})
-        vars(module)["__getattr__"] = forward(module.__name__)
+        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
 
 
 def keep_old_modules() -> None:

@@ -1,26 +1,36 @@
-"""What a recorder is told in return: the entry, with the forecast and the alert that follow from it."""
+"""What a recorder is told in return: the entry, with the forecast and the alerts that follow from it."""
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from app.alerts.lifecycle import Alert
 from app.forecasts.schemas import ForecastOut
 from app.http.fields import TimeOut
-from app.sessions.schemas import BatchResult, EpisodeOut
+from app.sessions.schemas import BatchResult, EpisodeOut, SessionOut
+
+_WATCHED = "False if a sounding alert would now reach nobody."
 
 
-class Recorded(BaseModel):
+class Standing(BaseModel):
+    forecast: ForecastOut
+    alert: Alert | None = Field(description="The unresolved risk alert.")
+    help: Alert | None = Field(default=None, description="The unresolved call for help.")
+    watched: bool = Field(default=False, description=_WATCHED)
+    warning: str | None = Field(default=None, description="Something for the client's user to put right.")
+
+
+class Recorded(Standing):
     onset: EpisodeOut
-    forecast: ForecastOut
-    alert: Alert | None
 
 
-class BatchRecorded(BaseModel):
+class BatchRecorded(Standing):
     results: list[BatchResult]
-    forecast: ForecastOut
-    alert: Alert | None
 
 
-class Heartbeat(BaseModel):
+class Heartbeat(Standing):
     server_time: TimeOut
-    forecast: ForecastOut
-    alert: Alert | None
+    session: SessionOut | None = None
+
+
+class HelpCalled(BaseModel):
+    alert: Alert
+    watched: bool = Field(description=_WATCHED)

@@ -8,7 +8,7 @@ from app.alerts.policy import Level, Policy, rank
 from app.clock import SECOND
 from app.http.fields import TimeOut
 
-Kind = Literal["risk", "unobserved"]
+Kind = Literal["risk", "unobserved", "help"]
 EventType = Literal[
     "alert.raised",
     "alert.changed",
@@ -41,6 +41,9 @@ class Alert(BaseModel):
     resolution: str | None = None
     snoozed_level: Level | None = Field(default=None, exclude=True)
     below_since: int | None = Field(default=None, exclude=True)
+    acknowledged_at_bedside: bool = Field(
+        default=False, description="Only the observer has answered, so nobody is known to be coming."
+    )
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -68,6 +71,7 @@ def _asking_again(now: int) -> dict[str, object]:
         "asked_at": now,
         "acknowledged_at": None,
         "acknowledged_by": None,
+        "acknowledged_at_bedside": False,
         "escalated_at": None,
     }
 
@@ -88,11 +92,16 @@ def resolve(alert: Alert, resolution: str, now: int) -> Step:
     )
 
 
-def acknowledge(alert: Alert, who: str, now: int) -> Step | None:
-    if alert.state != "open":
+def acknowledge(alert: Alert, who: str, now: int, at_bedside: bool = False) -> Step | None:
+    comes_too = alert.state == "acknowledged" and alert.acknowledged_at_bedside and not at_bedside
+    if alert.state != "open" and not comes_too:
         return None
     changes = {"state": "acknowledged", "acknowledged_at": now, "acknowledged_by": who}
-    return _step("alert.acknowledged", "acknowledged", alert, **changes)
+    return _step("alert.acknowledged", "acknowledged", alert, **changes, acknowledged_at_bedside=at_bedside)
+
+
+def call_again(alert: Alert, now: int) -> Step:
+    return _step("alert.changed", "called_again", alert, **_asking_again(now), **_NOT_SNOOZED)
 
 
 def snooze(alert: Alert, who: str, until: int) -> Step | None:

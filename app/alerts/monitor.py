@@ -4,23 +4,24 @@ import uuid
 from collections.abc import Callable
 
 from app.alerts import events, lifecycle, store, wording
+from app.alerts.grounds import has_grounds
 from app.alerts.lifecycle import Alert, Kind, Step
 from app.alerts.policies import model_policy_and_alerts
-from app.alerts.policy import Level
-from app.alerts.risk import Risk, forecast_reader, judge_risk
+from app.alerts.policy import LEVELS, Level, rank
+from app.alerts.risk import Risk, carried_rule, forecast_reader, judge_risk
 from app.clock import SECOND
 from app.db import Transaction
 from app.forecasts.outlook import Outlook
 from app.services import Services
 from app.sessions import observation
 from app.sessions import store as session_store
-from app.sessions.store import MAX_DURATION, Session
+from app.sessions.history import episodes_of
+from app.sessions.store import MAX_DURATION, MAX_EPISODES, Session
 
 
 def judge(tx: Transaction, services: Services, session: Session) -> tuple[Outlook, Alert | None]:
     """Saves the session, which the caller has locked. Returns its outlook and its unresolved risk alert."""
-    judgement = _Judgement(tx, services, session)
-    judgement.finish()
+    judgement = Judgement(tx, services, session).finish()
     return judgement.outlook, judgement.alerts.get("risk")
 
 
@@ -32,7 +33,7 @@ def respond(
     response: Callable[[Alert], Step | None],
 ) -> Step | None:
     """Apply a person's response, unless the alert was resolved first."""
-    judgement = _Judgement(tx, services, session)
+    judgement = Judgement(tx, services, session)
     step = next((response(alert) for alert in judgement.alerts.values() if alert.id == alert_id), None)
     if step is not None:
         judgement.take(step)
@@ -40,34 +41,59 @@ def respond(
     return step
 
 
-def _abandon_at(services: Services, session: Session) -> int:
-    silence = round(services.settings.abandon_after_s * SECOND)
-    return min(session.observed_until + silence, session.started_at + MAX_DURATION + 1)
+def reconsider(tx: Transaction, services: Services, patient_id: str) -> None:
+    """After an entry or a session in the patient's past was taken back."""
+    for session in session_store.lock_watched(tx, patient_id):
+        Judgement(tx, services, session).withdraw_if_groundless().finish()
 
 
 def check_due(tx: Transaction, services: Services, session: Session) -> None:
-    if session.is_open and tx.now >= _abandon_at(services, session):
+    given_up = tx.now >= _give_up_at(services, session)
+    if session.is_open and (given_up or tx.now >= _limit_at(session, tx.now)):
         observation.abandon(tx, session)
+        session.cut_off = session.counts and not given_up
+    elif given_up:
+        session.cut_off = False
     judge(tx, services, session)
 
 
-class _Judgement:
+def _give_up_at(services: Services, session: Session) -> int:
+    last_sign = max(session.observed_until, session.ended_at or 0)
+    return last_sign + round(services.settings.abandon_after_s * SECOND)
+
+
+def _limit_at(session: Session, now: int) -> int:
+    return now if session.stored_episodes >= MAX_EPISODES else session.started_at + MAX_DURATION + 1
+
+
+class Judgement:
+    """The caller has locked the session, and ends with `finish`."""
+
     def __init__(self, tx: Transaction, services: Services, session: Session) -> None:
         self._tx, self._services, self._session = tx, services, session
         model_id, self._policy, self.alerts = model_policy_and_alerts(tx, session)
-        self.outlook = services.forecaster.outlook(tx, session, model_id, self._policy.stale_after_ms)
+        self.outlook = services.forecaster.outlook(
+            tx, session, model_id, self._policy.stale_after_ms, keep=True
+        )
+        self._read = forecast_reader(
+            self.outlook.model.engine, self.outlook.progress.state, session.started_at, self.outlook.at
+        )
 
-    def finish(self) -> None:
-        session = self._session
-        if session.is_open:
-            deadlines = [self._follow_risk(), self._follow_silence(), _abandon_at(self._services, session)]
-            deadlines += [self._follow_timers(kind) for kind in list(self.alerts)]
-            session.next_check_at = min(deadline for deadline in deadlines if deadline is not None)
+    def finish(self, carried: Level | None = None) -> "Judgement":
+        """`carried` is the level of a risk alert that has just ended elsewhere, and goes on here."""
+        session, deadlines = self._session, []
+        if session.counts and (session.is_open or session.cut_off):
+            deadlines += [self._follow_risk(carried), self._follow_silence()]
         else:
-            for kind in list(self.alerts):
-                self._resolve(kind, "session_abandoned" if session.abandoned else "session_ended")
-            session.next_check_at = None
+            self.resolve_all("session_abandoned" if session.abandoned else "session_ended")
+        if session.is_open or session.cut_off:
+            deadlines.append(_give_up_at(self._services, session))
+        if session.is_open:
+            deadlines.append(_limit_at(session, self._tx.now))
+        deadlines += [self._follow_timers(kind) for kind in list(self.alerts)]
+        session.next_check_at = min((at for at in deadlines if at is not None), default=None)
         session_store.save(self._tx, session)
+        return self
 
     def take(self, step: Step) -> None:
         store.save(self._tx, self._session, step.alert, is_new=step.type == "alert.raised")
@@ -79,49 +105,7 @@ class _Judgement:
         if step.type == "alert.resolved":
             del self.alerts[step.alert.kind]
 
-    def _follow_risk(self) -> int:
-        alert, outlook, now = self.alerts.get("risk"), self.outlook, self._tx.now
-        before = Risk(alert.level, alert.below_since) if alert else Risk()
-        read = forecast_reader(
-            outlook.model.engine, outlook.progress.state, self._session.started_at, outlook.at
-        )
-        risk, cause, next_at = judge_risk(before, self._policy, read, now, outlook.in_episode)
-        alert = alert and alert.model_copy(update={"below_since": risk.below_since})
-        if cause is not None:
-            explanation = wording.explain_risk(cause, read(cause, now), outlook)
-            if alert is None:
-                self._raise("risk", cause.level, explanation)
-            else:
-                self.take(lifecycle.change_level(alert, cause.level, explanation, now))
-        elif risk.level is None:
-            self._resolve("risk", "risk_fell")
-        elif alert is not None and risk != before:
-            store.save(self._tx, self._session, alert)
-            self.alerts["risk"] = alert
-        return next_at
-
-    def _follow_silence(self) -> int | None:
-        if self._policy.unobserved_after_s is None:
-            self._resolve("unobserved", "turned_off")
-            return None
-        silent_from = self._session.observed_until + self._policy.stale_after_ms
-        if self._tx.now < silent_from:
-            self._resolve("unobserved", "contact_resumed")
-            return silent_from
-        about_to_end = self._tx.now >= _abandon_at(self._services, self._session)
-        if "unobserved" not in self.alerts and not about_to_end:
-            self._raise("unobserved", "high", wording.explain_silence(self._policy.unobserved_after_s))
-        return None
-
-    def _follow_timers(self, kind: Kind) -> int | None:
-        now = self._tx.now
-        while (
-            deadline := lifecycle.next_deadline(self.alerts[kind], self._policy)
-        ) is not None and deadline <= now:
-            self.take(lifecycle.pass_deadline(self.alerts[kind], now))
-        return deadline
-
-    def _raise(self, kind: Kind, level: Level, explanation: str) -> None:
+    def raise_alert(self, kind: Kind, level: Level, explanation: str) -> None:
         session, now = self._session, self._tx.now
         alert = Alert(
             id=str(uuid.uuid4()),
@@ -136,6 +120,90 @@ class _Judgement:
         )
         self.take(Step("alert.raised", kind, alert))
 
-    def _resolve(self, kind: Kind, resolution: str) -> None:
+    def resolve(self, kind: Kind, resolution: str) -> None:
         if kind in self.alerts:
             self.take(lifecycle.resolve(self.alerts[kind], resolution, self._tx.now))
+
+    def resolve_all(self, resolution: str) -> "Judgement":
+        """All but a call for help, which only a person ends."""
+        self.resolve("risk", resolution)
+        self.resolve("unobserved", resolution)
+        return self
+
+    def inherited_level(self) -> Level | None:
+        """The level of the risk alert with which the session that this one continues ended."""
+        previous = session_store.predecessor(self._tx, self._session)
+        if previous is None or not self._session.continues(previous):
+            return None
+        return store.levels_at_end(self._tx, [previous.key]).get(previous.key)
+
+    def withdraw_if_groundless(self) -> "Judgement":
+        """After a retraction or a correction, an alert that it alone raised does not wait to clear."""
+        alert, now = self.alerts.get("risk"), self._tx.now
+        if alert is None or (level := self._level_with_grounds(alert)) == alert.level:
+            return self
+        if level is None:
+            self.alerts["risk"] = alert.model_copy(update={"explanation": wording.RETRACTED})
+            self.resolve("risk", "retracted")
+        else:
+            alert = alert.model_copy(update={"below_since": None})
+            self.take(lifecycle.change_level(alert, level, wording.LOWERED, now))
+        return self
+
+    def _level_with_grounds(self, alert: Alert) -> Level | None:
+        tx, session, outlook = self._tx, self._session, self.outlook
+        opening = self._services.forecaster.memories.opening(tx, session, outlook.model).progress
+        evidence = (opening, episodes_of(tx, session), self._policy, alert.raised_at, self.inherited_level())
+        held = carried_rule(alert.level, self._policy, self._read, tx.now)
+        for level in reversed(LEVELS[: rank(alert.level) + 1]):
+            clearing_anyway = level == alert.level and alert.below_since is not None
+            stands = (
+                outlook.in_episode or clearing_anyway or rank(held.level if held else None) >= rank(level)
+            )
+            if stands and has_grounds(level, outlook, *evidence):
+                return level
+        return None
+
+    def _follow_risk(self, carried: Level | None) -> int:
+        alert, outlook, now, read = self.alerts.get("risk"), self.outlook, self._tx.now, self._read
+        holding = carried_rule(carried, self._policy, read, now)
+        before = Risk(alert.level, alert.below_since) if alert else Risk(holding.level if holding else None)
+        risk, cause, next_at = judge_risk(before, self._policy, read, now, outlook.in_episode)
+        alert = alert and alert.model_copy(update={"below_since": risk.below_since})
+        if cause := cause or holding:
+            explanation = wording.explain_risk(cause, read(cause, now), outlook)
+            if alert is None:
+                self.raise_alert("risk", cause.level, explanation)
+            else:
+                self.take(lifecycle.change_level(alert, cause.level, explanation, now))
+        elif risk.level is None:
+            self.resolve("risk", "risk_fell")
+        elif alert is not None and risk != before:
+            store.save(self._tx, self._session, alert)
+            self.alerts["risk"] = alert
+        return next_at
+
+    def _follow_silence(self) -> int | None:
+        if self._session.cut_off:
+            if "unobserved" not in self.alerts:
+                self.raise_alert("unobserved", "high", wording.CUT_OFF)
+            return None
+        if self._policy.unobserved_after_s is None:
+            self.resolve("unobserved", "turned_off")
+            return None
+        silent_from = self._session.observed_until + self._policy.stale_after_ms
+        if self._tx.now < silent_from:
+            self.resolve("unobserved", "contact_resumed")
+            return silent_from
+        about_to_end = self._tx.now >= _give_up_at(self._services, self._session)
+        if "unobserved" not in self.alerts and not about_to_end:
+            self.raise_alert("unobserved", "high", wording.explain_silence(self._policy.unobserved_after_s))
+        return None
+
+    def _follow_timers(self, kind: Kind) -> int | None:
+        now = self._tx.now
+        while (
+            deadline := lifecycle.next_deadline(self.alerts[kind], self._policy)
+        ) is not None and deadline <= now:
+            self.take(lifecycle.pass_deadline(self.alerts[kind], now))
+        return deadline

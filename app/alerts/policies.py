@@ -93,3 +93,13 @@ def set_override(
     check_again(tx, sessions.c.ward == ward, sessions.c.patient_id == patient_id)
     detail = {"before": before.model_dump() if before else None, "after": after}
     log.record(tx, actor, "policy.override_changed", ward=ward, patient_id=patient_id, detail=detail)
+
+
+def move_override(
+    tx: Transaction, actor: log.Actor, source: tuple[str, str], target: tuple[str, str]
+) -> None:
+    """Each is a ward and a patient. A policy that was set for the target already is kept."""
+    own = overrides(tx, source[0]).get(source[1])
+    if own is not None and target[1] not in overrides(tx, target[0]):
+        set_override(tx, actor, *source, None)
+        set_override(tx, actor, *target, own)

@@ -59,6 +59,17 @@ def judge_risk(risk: Risk, policy: Policy, read: Reader, now: int, in_episode: b
     return Verdict(risk, cause, next_at)
 
 
+def carried_rule(level: Level | None, policy: Policy, read: Reader, now: int) -> Rule | None:
+    """The highest rule that still holds `level`, or a lower one, when an alert passes to another session."""
+    return _highest([r for r in policy.rules if rank(r.level) <= rank(level) and _holds(r, read(r, now))])
+
+
+def reached(policy: Policy, read: Reader, at: int) -> Level | None:
+    """The level that the forecast at `at` would raise by itself."""
+    rule = _raising(policy, read, at, None)
+    return rule.level if rule else None
+
+
 def _holds(rule: Rule, value: float) -> bool:
     return value > rule.clear_at or value >= rule.raise_at
 

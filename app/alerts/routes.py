@@ -3,10 +3,10 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter
 from fastapi import Body as RequestBody
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, StrictBool
 
 from app.access.caller import Caller
-from app.access.guards import Clinician, Observer, Viewer
+from app.access.guards import Clinician, Responder, Viewer
 from app.alerts import lifecycle, monitor, policy_routes, store
 from app.alerts.lifecycle import Alert, EventType, Kind, Step
 from app.alerts.policy import Level, rank
@@ -16,8 +16,9 @@ from app.errors import Conflict, InvalidInput
 from app.http.fields import Body, TimeOut
 from app.http.paging import Page, Paging
 from app.services import AppServices, Services
-from app.sessions.access import visible_session
+from app.sessions import store as session_store
 from app.sessions.observation import audit
+from app.sessions.store import Session
 from app.sessions.tables import sessions
 
 router = APIRouter(tags=["alerts"])
@@ -28,6 +29,13 @@ _MAX_SNOOZE_MIN = 60
 class Acknowledgement(Body):
     level: Level | None = Field(
         None, description="The level on the screen. 409 if the alert has risen since."
+    )
+
+
+class Answer(Acknowledgement):
+    bedside: StrictBool | None = Field(
+        None,
+        description="The observer has seen it, and nobody is coming. The default is whether you observe.",
     )
 
 
@@ -89,14 +97,34 @@ def list_alert_events(id: str, caller: Viewer, services: AppServices, paging: Pa
 @router.post("/v1/alerts/{id}/ack")
 def acknowledge_alert(
     id: str,
-    caller: Observer,
+    caller: Responder,
     services: AppServices,
-    body: Annotated[Acknowledgement | None, RequestBody()] = None,
+    body: Annotated[Answer | None, RequestBody()] = None,
 ) -> Alert:
-    seen = body.level if body else None
-    return _respond(
-        services, caller, id, seen, lambda alert, now: lifecycle.acknowledge(alert, caller.name, now)
-    )
+    """Says that you are coming, or with `bedside`, only that the observer has seen it."""
+    seen, bedside = (body.level, getattr(body, "bedside", None)) if body else (None, None)
+
+    def acknowledge(alert: Alert, session: Session, now: int) -> Step | None:
+        if alert.kind == "help" and bedside:
+            raise Conflict("a call for help is answered by whoever comes: end it if none is needed")
+        observes = alert.kind == "risk" and session.observer_account == caller.account_id
+        return lifecycle.acknowledge(alert, caller.name, now, observes if bedside is None else bedside)
+
+    return _respond(services, caller, id, seen, acknowledge)
+
+
+@router.post("/v1/alerts/{id}/resolve")
+def resolve_alert(id: str, caller: Responder, services: AppServices) -> Alert:
+    """Ends a call for help, or the alerts of a session that was cut off. Others end by themselves."""
+
+    def resolve(alert: Alert, session: Session, now: int) -> Step:
+        if alert.kind == "unobserved" and session.cut_off:
+            session.cut_off = False
+        elif alert.kind != "help":
+            raise Conflict("this alert ends by itself: acknowledge it instead")
+        return lifecycle.resolve(alert, "ended_by_staff", now)
+
+    return _respond(services, caller, id, None, resolve)
 
 
 @router.post("/v1/alerts/{id}/snooze")
@@ -109,7 +137,7 @@ def snooze_alert(id: str, body: Snooze, caller: Clinician, services: AppServices
         caller,
         id,
         body.level,
-        lambda alert, now: lifecycle.snooze(alert, caller.name, now + length),
+        lambda alert, _, now: lifecycle.snooze(alert, caller.name, now + length),
     )
 
 
@@ -118,15 +146,16 @@ def _respond(
     caller: Caller,
     alert_id: str,
     seen: Level | None,
-    response: Callable[[Alert, int], Step | None],
+    response: Callable[[Alert, Session, int], Step | None],
 ) -> Alert:
     def respond_to_current(alert: Alert) -> Step | None:
         if seen is not None and rank(alert.level) > rank(seen):
             raise Conflict(f"the alert has risen to {alert.level}: look at it again")
-        return response(alert, tx.now)
+        return response(alert, session, tx.now)
 
     with services.db.write() as tx:
-        session = visible_session(tx, caller, store.get(tx, alert_id).session_id, lock=True)
+        session = session_store.get(tx, store.get(tx, alert_id).session_id, lock=True)
+        caller.require_ward(session.ward)
         if step := monitor.respond(tx, services, session, alert_id, respond_to_current):
             audit(tx, caller.actor, step.type, session, alert=step.alert.model_dump())
         return store.get(tx, alert_id)

@@ -1,8 +1,11 @@
 """Reads and writes alert rows."""
 
+from collections.abc import Collection
+
 from sqlalchemy import bindparam, select
 
 from app.alerts.lifecycle import Alert
+from app.alerts.policy import Level
 from app.alerts.tables import alerts
 from app.db import Transaction
 from app.errors import NotFound
@@ -25,8 +28,17 @@ def get(tx: Transaction, alert_id: str) -> Alert:
 
 
 def unresolved_in_ward(tx: Transaction, ward: str) -> list[Alert]:
-    query = _UNRESOLVED.where(sessions.c.ward == ward, sessions.c.ended_at.is_(None)).order_by(alerts.c.key)
+    query = _UNRESOLVED.where(sessions.c.ward == ward).order_by(alerts.c.key)
     return [Alert(**row._mapping) for row in tx.execute(query)]
+
+
+def levels_at_end(tx: Transaction, session_keys: Collection[int]) -> dict[int, Level]:
+    """For those of the sessions that ended during a risk alert, its level."""
+    cut_short = alerts.c.resolution.in_(("session_ended", "session_abandoned"))
+    query = select(*alerts.c["session_key", "level"]).where(
+        alerts.c.session_key.in_(session_keys), alerts.c.kind == "risk", cut_short
+    )
+    return {row.session_key: row.level for row in tx.execute(query.order_by(alerts.c.key))}
 
 
 def save(tx: Transaction, session: Session, alert: Alert, is_new: bool = False) -> None:

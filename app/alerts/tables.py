@@ -1,4 +1,4 @@
-from sqlalchemy import JSON, BigInteger, Column, ForeignKey, Index, Table, Text, text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, ForeignKey, Index, Table, Text, false, text
 
 from app.schema import Key, metadata
 
@@ -27,6 +27,7 @@ alerts = Table(
     Column("escalated_at", BigInteger),
     Column("resolved_at", BigInteger),
     Column("resolution", Text),
+    Column("acknowledged_at_bedside", Boolean, nullable=False, server_default=false()),
     Index(
         "uq_alerts_unresolved",
         "session_key",
@@ -36,6 +37,15 @@ alerts = Table(
         postgresql_where=_UNRESOLVED,
     ),
     sqlite_autoincrement=True,
+)
+
+# A tablet's id for each call, so that a late repeat does not call again.
+help_calls = Table(
+    "help_calls",
+    metadata,
+    Column("session_key", BigInteger, ForeignKey("sessions.key", ondelete="CASCADE"), primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("alert_id", Text, nullable=False),
 )
 
 # Locked until commit, so a ward's events become visible in the order of their seq.

@@ -10,16 +10,21 @@ _WHAT = {
     "ED": "emotion dysregulation",
     "ATO": "aggression towards others",
 }
+RETRACTED = "The entries behind this alert were undone or corrected."
+LOWERED = "An entry was undone or corrected, so the level is lower."
+HELP = "The observer has called for help."
+CUT_OFF = "This session has ended by itself, but the patient may still need watching. Start a new session."
 
 
 def explain_risk(rule: Rule, value: float, outlook: Outlook) -> str:
+    verb = "reached" if value >= rule.raise_at else "is still"
     window = f"in the next {rule.horizon_min:g} min"
     if rule.measure == "count":
-        return f"The expected number of onsets {window} reached {value:g}, {_driver(outlook)}."
+        return f"The expected number of onsets {window} {verb} {value:g}, {_driver(outlook)}."
     # Other families answer a behaviour's rule with the chance of any onset, so the sentence says that.
-    what = _WHAT[rule.behavior if outlook.model.ref.family == "marked" else None]
+    what = _WHAT[rule.behavior if outlook.model.engine.tells_behaviors_apart else None]
     chance = "over 99%" if value > 0.99 else f"{value:.0%}"
-    return f"The chance of {what} {window} reached {chance}, {_driver(outlook)}."
+    return f"The chance of {what} {window} {verb} {chance}, {_driver(outlook)}."
 
 
 def explain_silence(seconds: float) -> str:
@@ -34,4 +39,6 @@ def _driver(outlook: Outlook) -> str:
     if share > 0.5:
         whose = "this patient's" if engine.remembers_patients else "the unit's"
         return f"driven mainly by {whose} usual rate, not by recent onsets"
+    if progress.earlier_onsets and not progress.onsets:
+        return "driven mainly by onsets just before this session"
     return f"driven mainly by recent onsets ({progress.onsets} so far in this session)"

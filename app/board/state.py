@@ -1,6 +1,6 @@
-"""Every open session of a ward at one moment."""
+"""A ward's patients and their open sessions at one moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from pydantic import BaseModel
@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from app.alerts import store as alert_store
 from app.alerts.lifecycle import Alert
 from app.alerts.policies import ward_policies
+from app.board.residents import Resident, Unobserved, read_residents
 from app.db import Transaction
 from app.forecasts.forecaster import Forecaster
 from app.forecasts.outlook import Outlook
@@ -24,7 +25,7 @@ _STAFFING_HORIZON_MIN = 25
 _QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-class BoardSession(SessionOut):
+class BoardSession(SessionOut, Resident):
     forecast: ForecastOut
     alert: Alert | None
     alerts: list[Alert]
@@ -41,6 +42,7 @@ class Board(BaseModel):
     model: ModelRef
     sessions: list[BoardSession]
     total: WardTotal
+    unobserved: list[Unobserved] = []
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class WardState:
     model: ModelRef
     outlooks: list[Outlook]
     alerts: list[Alert]
+    residents: dict[str, Resident] = field(default_factory=dict)
+    unobserved: list[Unobserved] = field(default_factory=list)
 
     def sessions(self) -> list[BoardSession]:
         """Highest risk first."""
@@ -60,13 +64,26 @@ class WardState:
 
     def board(self) -> Board:
         total = WardTotal(horizon_min=_STAFFING_HORIZON_MIN, count=self._total_count())
-        return Board(ward=self.ward, at=self.at, model=self.model, sessions=self.sessions(), total=total)
+        return Board(
+            ward=self.ward,
+            at=self.at,
+            model=self.model,
+            sessions=self.sessions(),
+            total=total,
+            unobserved=self.unobserved,
+        )
 
     def _session(self, outlook: Outlook) -> BoardSession:
-        alerts = [alert for alert in self.alerts if alert.session_id == outlook.session.id]
-        risk = next((alert for alert in alerts if alert.kind == "risk"), None)
+        alerts = [alert for alert in self.alerts if alert.patient_id == outlook.session.patient_id]
+        risk = next(
+            (alert for alert in alerts if (alert.kind, alert.session_id) == ("risk", outlook.session.id)),
+            None,
+        )
         session = SessionOut.of(outlook.session)
-        return BoardSession(**dict(session), forecast=outlook.standard_forecast, alert=risk, alerts=alerts)
+        resident = self.residents.get(session.patient_id, Resident())
+        return BoardSession(
+            **dict(session), **dict(resident), forecast=outlook.standard_forecast, alert=risk, alerts=alerts
+        )
 
     def _total_count(self) -> Counts:
         # Quantiles do not add up, so sum paths. A seed for each session keeps patients independent.
@@ -88,4 +105,5 @@ def read_ward(tx: Transaction, forecaster: Forecaster, ward: str) -> WardState:
         for session in session_store.open_sessions(tx, ward)
     ]
     alerts = alert_store.unresolved_in_ward(tx, ward)
-    return WardState(ward, tx.now, forecaster.model(tx, model_id).ref, outlooks, alerts)
+    residents = read_residents(tx, ward, [outlook.session for outlook in outlooks], alerts)
+    return WardState(ward, tx.now, forecaster.model(tx, model_id).ref, outlooks, alerts, *residents)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pydantic import BaseModel
-from sqlalchemy import select
+from sqlalchemy import or_, select
 
 from app.alerts.tables import alert_events, alerts, patient_policies
 from app.audit import log
@@ -15,6 +15,8 @@ from app.errors import Conflict, NotFound
 from app.imports.tables import replaced_sessions
 from app.imports.writing import take_turn
 from app.models.tables import models
+from app.patients import store as patients
+from app.patients.tables import former_ids
 from app.sessions.tables import episodes, imports, sessions
 from inference.families import FAMILIES
 from inference.posterior import Posterior
@@ -31,25 +33,38 @@ class Erased(BaseModel):
     policies: int
     models: int
     audit_entries: int
+    other_entries: int = 0
 
 
 def erase_patient(db: Database, actor: log.Actor, patient_id: str, reason: str | None) -> Erased:
     with db.write() as tx:
         take_turn(tx)
+        patients.find(tx, patient_id, lock=True)
         session_ids = _lock_sessions(tx, patient_id)
-        for module in package_modules("erasure"):
-            module.erase(tx, patient_id, session_ids)
-        _blank_file_names(tx, patient_id)
+        former = tx.execute(former_ids.select().filter_by(patient_id=patient_id)).all()
+        ids = [patient_id, *(row.id for row in former)]
+        others = sum(module.erase(tx, patient_id, session_ids) or 0 for module in package_modules("erasure"))
+        _blank_file_names(tx, patient_id, ids)
         ended = (sessions.c.patient_id == patient_id, sessions.c.ended_at.is_not(None))
         keys = select(sessions.c.key).where(*ended)
-        blanked = audit_log.update().filter_by(patient_id=patient_id)
+        # A former id may have been given to somebody else since.
+        before_merges = (
+            (audit_log.c.patient_id == row.id) & (audit_log.c.at <= row.merged_at) for row in former
+        )
+        of_sessions = audit_log.c.patient_id.is_not(None) & audit_log.c.subject.in_(
+            select(sessions.c.id).where(*ended)
+        )
+        blanked = audit_log.update().where(
+            or_(audit_log.c.patient_id == patient_id, of_sessions, *before_merges)
+        )
         erased = Erased(
+            audit_entries=tx.execute(blanked.values(patient_id=None, subject=None, detail=None)).rowcount,
             alert_events=_blank_alert_events(tx, patient_id),
             episodes=tx.execute(episodes.delete().where(episodes.c.session_key.in_(keys))).rowcount,
             sessions=tx.execute(sessions.delete().where(*ended)).rowcount,
             policies=tx.execute(patient_policies.delete().filter_by(patient_id=patient_id)).rowcount,
-            models=_remove_from_models(tx, {"patient": [patient_id], "session": session_ids}),
-            audit_entries=tx.execute(blanked.values(patient_id=None, subject=None, detail=None)).rowcount,
+            models=_remove_from_models(tx, {"patient": ids, "session": session_ids}),
+            other_entries=others,
         )
         if not any(erased.model_dump().values()):
             raise NotFound(f"Nothing is stored about a patient {patient_id!r}.")
@@ -64,13 +79,18 @@ def _lock_sessions(tx: Transaction, patient_id: str) -> list[str]:
     for row in rows:
         if row.ended_at is None:
             raise Conflict("The patient has an open session. End it first.", session_id=row.id)
+    unresolved = select(alerts.c.id).join(sessions).where(sessions.c.patient_id == patient_id)
+    if alert_id := tx.scalar(unresolved.where(alerts.c.resolved_at.is_(None))):
+        raise Conflict("The patient has an alert that is still up. End it first.", alert_id=alert_id)
     return [row.id for row in rows]
 
 
 def _blank_alert_events(tx: Transaction, patient_id: str) -> int:
     """The events stay, so that `seq` has no gaps and a screen that resumes still sees each alert resolve."""
     own = select(alerts.c.id).join(sessions).where(sessions.c.patient_id == patient_id)
-    rows = tx.execute(alert_events.select().where(alert_events.c.alert_id.in_(own))).all()
+    # Those of a session that was recorded on this patient by mistake are now another's, and still name them.
+    named = alert_events.c.alert["patient_id"].as_string() == patient_id
+    rows = tx.execute(alert_events.select().where(alert_events.c.alert_id.in_(own) | named)).all()
     for row in rows:
         alert = row.alert | {"patient_id": _ERASED, "session_id": _ERASED, "explanation": ""}
         event = alert_events.update().filter_by(ward=row.ward, seq=row.seq)
@@ -78,7 +98,7 @@ def _blank_alert_events(tx: Transaction, patient_id: str) -> int:
     return len(rows)
 
 
-def _blank_file_names(tx: Transaction, patient_id: str) -> None:
+def _blank_file_names(tx: Transaction, patient_id: str, ids: Sequence[str]) -> None:
     """Files are often named after a patient, and not always by the id."""
     own = sessions.c.patient_id == patient_id
     added = select(sessions.c.import_id).where(own)
@@ -86,7 +106,7 @@ def _blank_file_names(tx: Transaction, patient_id: str) -> None:
     involved = set(tx.execute(added.union(replaced)).scalars())
     for row in tx.execute(imports.select()).all():
         names = row.summary["files"]
-        kept = [_ERASED if row.id in involved or patient_id in name else name for name in names]
+        kept = [_ERASED if row.id in involved or any(one in name for one in ids) else name for name in names]
         if kept != names:
             tx.execute(imports.update().filter_by(id=row.id).values(summary=row.summary | {"files": kept}))
 

@@ -6,10 +6,11 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.routing import APIRoute
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from app.access.guards import Viewer
-from app.alerts.policies import model_and_policy
+from app.alerts.reading import reading_outlook
+from app.db import Transaction
 from app.errors import NotFound, Refusal, RetryLater
 from app.fhir import resources
 from app.fhir.resources import Resource
@@ -17,17 +18,23 @@ from app.fhir.search import EpisodeSearch, Search
 from app.http.problems import describe_errors
 from app.services import AppServices, Services
 from app.sessions import store
-from app.sessions.tables import episodes, sessions
+from app.sessions.store import Session
+from app.sessions.tables import COUNTED, episodes, sessions
 from inference.online.engine import STANDARD_HORIZONS
 
 _PREFIX = "/v1/fhir"
 _KEY = "([0-9]{1,18})"
-_EPISODES = select(
-    *episodes.c["key", "session_key", "behavior", "at", "ended_at", "retracted_at"],
-    (episodes.c.ongoing & sessions.c.ended_at.is_(None)).label("ongoing"),
-    sessions.c.id.label("session_id"),
-    *sessions.c["patient_id", "ward", "started_at", "start_known"],
-).join(sessions)
+_EPISODES = (
+    select(
+        *episodes.c["key", "session_key", "behavior", "at", "ended_at"],
+        func.coalesce(episodes.c.retracted_at, sessions.c.voided_at).label("retracted_at"),
+        (episodes.c.ongoing & sessions.c.ended_at.is_(None)).label("ongoing"),
+        sessions.c.id.label("session_id"),
+        *sessions.c["patient_id", "ward", "started_at", "start_known"],
+    )
+    .join(sessions)
+    .where(~sessions.c.second)
+)
 
 
 class _FhirJson(JSONResponse):
@@ -75,12 +82,16 @@ def _bundle(request: Request, found: list[Resource], cursor: str | None, now: in
 
 
 def _assess(services: Services, key: int) -> Resource | None:
-    with services.db.read() as tx:
-        session = next(iter(store.find(tx, sessions.c.key == key)), None)
-        if session is None:
-            return None
-        model_id, policy = model_and_policy(tx, session)
-        outlook = services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms)
+    def find(tx: Transaction) -> Session:
+        for session in store.find(tx, sessions.c.key == key, COUNTED):
+            return session
+        raise NotFound("the session has gone")
+
+    try:
+        with reading_outlook(services, find) as (_, outlook):
+            session = outlook.session
+    except NotFound:
+        return None
     return resources.risk_assessment(session, outlook.forecast(STANDARD_HORIZONS))
 
 
@@ -94,7 +105,7 @@ def search_risk_assessments(
     request: Request, caller: Viewer, services: AppServices, search: Annotated[Search, Query()]
 ) -> Resource:
     """The present forecast of each open session."""
-    query = select(sessions.c.key).where(sessions.c.ended_at.is_(None), *search.conditions(caller))
+    query = select(sessions.c.key).where(sessions.c.ended_at.is_(None), COUNTED, *search.conditions(caller))
     with services.db.read() as tx:
         rows, cursor = search.pager.fetch(tx, query, sessions.c.key)
     return _bundle(request, [found for row in rows if (found := _assess(services, row.key))], cursor, tx.now)

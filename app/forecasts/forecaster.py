@@ -1,11 +1,15 @@
 """Keeps each open session's recursive state. It is only a cache: the episode table is the truth."""
 
 import threading
+from contextlib import suppress
 from typing import NamedTuple
 
 from cachetools import LRUCache
 
-from app.db import Transaction
+from app.db import Database, Transaction
+from app.errors import Unavailable
+from app.forecasts import checkpoints
+from app.forecasts.catching_up import CatchUp, giving_way
 from app.forecasts.memories import Memories, Stamp
 from app.forecasts.outlook import Outlook, Progress, ServedModel
 from app.models import registry
@@ -22,6 +26,7 @@ class _Cached(NamedTuple):
     basis: tuple[str, Stamp]  # the model, and the earlier sessions that it has learned from
     revision: int
     progress: Progress
+    has_checkpoint: bool
 
 
 class Forecaster:
@@ -29,6 +34,7 @@ class Forecaster:
         self._models: LRUCache[str, ServedModel] = LRUCache(_CACHED_MODELS)
         self._sessions: LRUCache[int, _Cached] = LRUCache(_CACHED_SESSIONS)
         self.memories = Memories()
+        self.catch_up = CatchUp(self.memories)
         self._models_lock = threading.Lock()
         self._sessions_lock = threading.Lock()
 
@@ -40,41 +46,70 @@ class Forecaster:
                 self._models[model_id] = ServedModel(ref, build_engine(registry.load_posterior(tx, model_id)))
             return self._models[model_id]
 
+    def prepare(self, db: Database, session: Session, model_id: str) -> None:
+        """For a reader that can wait. Afterwards the session's outlook is not `catching_up`."""
+        with db.read_once() as tx:
+            model = self.model(tx, model_id)
+            if self._cached(tx, session, model):
+                return
+        found = self.memories.replay(db, session, model, giving_way(db))
+        # They only spare the next reader's time, so this one gets an answer even if nothing can be written.
+        with suppress(Unavailable):
+            checkpoints.save_gradually(db, model, [one for one in found if one[1].is_kept_for_good])
+
     def outlook(
-        self, tx: Transaction, session: Session, model_id: str, stale_after: int, at: int | None = None
+        self,
+        tx: Transaction,
+        session: Session,
+        model_id: str,
+        stale_after: int,
+        at: int | None = None,
+        *,
+        keep: bool = False,
     ) -> Outlook:
-        """The session at `at`, or at present."""
+        """The session at `at`, or at present. `keep` stores its checkpoint, in a write transaction."""
         model = self.model(tx, model_id)
-        moment = session.present(tx.now) if at is None else at
+        present = max(tx.now, session.present(tx.now)) if session.cut_off else session.present(tx.now)
+        moment = present if at is None else at
         if session.last_episode_at is not None and moment < session.last_episode_at:
             earlier = [e for e in episodes_of(tx, session) if e.start_ms <= moment - session.started_at]
-            progress = self._opening(tx, session, model).after(model.engine, earlier)
-            return Outlook(session, model, progress, moment, stale=False, in_episode=False)
+            opening = self.memories.opening(tx, session, model)
+            progress = opening.progress.after(model.engine, earlier)
+            return Outlook(session, model, progress, moment, not session.counts, False, opening.catching_up)
         stale = moment - session.observed_until >= stale_after if session.is_open else at is None
-        return Outlook(session, model, self._latest(tx, session, model), moment, stale, session.in_episode)
+        progress, catching_up = self._latest(tx, session, model, keep)
+        return Outlook(
+            session, model, progress, moment, stale or not session.counts, session.in_episode, catching_up
+        )
 
-    def _opening(self, tx: Transaction, session: Session, model: ServedModel) -> Progress:
-        """The state before the session's first episode."""
-        return Progress(model.engine.start(self.memories.before(tx, session, model), session.id))
-
-    def _latest(self, tx: Transaction, session: Session, model: ServedModel) -> Progress:
-        basis = (model.ref.id, self.memories.stamp(tx, session, model))
+    def _cached(self, tx: Transaction, session: Session, model: ServedModel) -> _Cached | None:
         with self._sessions_lock:
             cached = self._sessions.get(session.key)
-        if (
-            not cached
-            or cached.basis != basis
-            or not session.rewritten_revision <= cached.revision <= session.revision
-        ):
-            progress = self._opening(tx, session, model).after(model.engine, episodes_of(tx, session))
+        basis = (model.ref.id, self.memories.stamp(tx, session, model))
+        return cached if cached and cached.basis == basis else None
+
+    def _latest(
+        self, tx: Transaction, session: Session, model: ServedModel, keep: bool
+    ) -> tuple[Progress, bool]:
+        cached = self._cached(tx, session, model)
+        if cached and keep and not cached.has_checkpoint:
+            self.memories.opening(tx, session, model, keep)
+        if not cached or not session.rewritten_revision <= cached.revision <= session.revision:
+            opening = self.memories.opening(tx, session, model, keep)
+            progress = opening.progress.after(model.engine, episodes_of(tx, session))
+            if opening.catching_up:
+                if session.is_open or keep:
+                    tx.after_commit(lambda: self.catch_up.request(session.key, model))
+                return progress, True
         elif cached.revision < session.revision:
             progress = cached.progress.after(model.engine, episodes_of(tx, session, cached.revision))
         else:
             progress = cached.progress
         # A transaction that rolls back must leave no state behind, as its revision will be used again.
-        latest = _Cached(basis, session.revision, progress)
+        basis = (model.ref.id, self.memories.stamp(tx, session, model))
+        latest = _Cached(basis, session.revision, progress, keep or bool(cached and cached.has_checkpoint))
         tx.after_commit(lambda: self._keep(session, latest))
-        return progress
+        return progress, False
 
     def _keep(self, session: Session, latest: _Cached) -> None:
         with self._sessions_lock:

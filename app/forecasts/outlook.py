@@ -26,6 +26,7 @@ class Progress(NamedTuple):
     onsets: int = 0
     last_onset_ms: int | None = None
     latest_end_ms: int | None = None
+    earlier_onsets: int = 0
 
     def after(self, engine: Engine, episodes: Sequence[Episode]) -> "Progress":
         onsets, latest_end_ms = continue_merge(episodes, self.latest_end_ms)
@@ -33,7 +34,14 @@ class Progress(NamedTuple):
         for onset in onsets:
             state = engine.observe(state, onset.minutes, onset.behavior)
         last_onset_ms = onsets[-1].at_ms if onsets else self.last_onset_ms
-        return Progress(state, self.onsets + len(onsets), last_onset_ms, latest_end_ms)
+        return Progress(state, self.onsets + len(onsets), last_onset_ms, latest_end_ms, self.earlier_onsets)
+
+    def carried(self, opening: State, elapsed_ms: int) -> "Progress":
+        """Into a session that continues this one, and starts `elapsed_ms` after it."""
+        last_onset_ms, latest_end_ms = (
+            None if ms is None else ms - elapsed_ms for ms in (self.last_onset_ms, self.latest_end_ms)
+        )
+        return Progress(opening, 0, last_onset_ms, latest_end_ms, self.earlier_onsets + self.onsets)
 
 
 @dataclass
@@ -44,6 +52,7 @@ class Outlook:
     at: int
     stale: bool
     in_episode: bool
+    catching_up: bool = False
     _standard: ForecastOut | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
@@ -70,6 +79,8 @@ class Outlook:
             in_episode=self.in_episode,
             intensity_per_min=numbers.intensity_per_min,
             horizons=numbers.horizons,
+            earlier_onsets=self.progress.earlier_onsets,
+            catching_up=self.catching_up,
         )
 
     def count_paths(self, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:

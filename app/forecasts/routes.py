@@ -3,7 +3,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from app.access.guards import Viewer
-from app.alerts.policies import model_and_policy
+from app.alerts.reading import reading_outlook
+from app.db import Transaction
 from app.errors import InvalidInput
 from app.forecasts.schemas import MAX_HORIZON_MIN, ForecastOut
 from app.forecasts.timeline import SessionRecord, Timeline
@@ -12,6 +13,7 @@ from app.services import AppServices
 from app.sessions import times
 from app.sessions.access import visible_session
 from app.sessions.history import episodes_of
+from app.sessions.store import Session
 from inference.online.engine import STANDARD_HORIZONS
 
 router = APIRouter(prefix="/v1/sessions", tags=["forecasts"])
@@ -33,13 +35,16 @@ def read_forecast(
         raise InvalidInput(
             f"horizon: each must be above 0 and at most the limit of {MAX_HORIZON_MIN} minutes"
         )
-    with services.db.read() as tx:
+
+    def find(tx: Transaction) -> Session:
         session = visible_session(tx, caller, id)
         if at is not None:
             times.check_possible("at", at, session, tx.now)
             times.check_not_after_end("at", at, session)
-        model_id, policy = model_and_policy(tx, session)
-        outlook = services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms, at)
+        return session
+
+    with reading_outlook(services, find, at) as (_, outlook):
+        pass
     return outlook.forecast(horizons)
 
 
@@ -53,10 +58,8 @@ def read_timeline(
     since: Annotated[TimeIn | None, Query()] = None,
 ) -> Timeline:
     """Intensity and probability over the session, burst starts, and the patient's own rates."""
-    with services.db.read() as tx:
-        session = visible_session(tx, caller, id)
-        model_id, policy = model_and_policy(tx, session)
-        outlook = services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms)
-        memory = services.forecaster.memories.before(tx, session, outlook.model)
-        record = SessionRecord(outlook, memory, episodes_of(tx, session))
+    with reading_outlook(services, lambda tx: visible_session(tx, caller, id)) as (tx, outlook):
+        opening = services.forecaster.memories.opening(tx, outlook.session, outlook.model).progress
+        memory = outlook.model.engine.memory_of(opening.state)
+        record = SessionRecord(outlook, memory, episodes_of(tx, outlook.session), opening)
     return record.timeline(horizon, points, since)

@@ -19,3 +19,8 @@ class ForecastOut(BaseModel):
     in_episode: bool = Field(description="An episode is in progress, which the model cannot see.")
     intensity_per_min: Spread
     horizons: tuple[HorizonForecast, ...]
+    earlier_onsets: int = Field(default=0, description="In the sessions that this one continues.")
+    catching_up: bool = Field(
+        default=False,
+        description="The patient's older sessions are still being read, so it may change a little.",
+    )

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import BaseModel, Field
 
-from app.forecasts.outlook import Outlook
+from app.forecasts.outlook import Outlook, Progress
 from app.http.fields import TimeOut
 from app.models.reference import ModelRef
-from inference.explain import Comparison, burst_starts, compare_with_unit
-from inference.online.engine import Memory, Spread
-from inference.onsets import MS_PER_MINUTE, Behavior, Episode, Onset, merge_episodes
+from inference.explain import Comparison, burst_starts_after, compare_with_unit
+from inference.online.engine import Memory, Spread, State
+from inference.onsets import MS_PER_MINUTE, Behavior, Episode, Onset, continue_merge
 
 # With more onsets than this the curve is drawn on the grid alone.
 _MOST_JUMPS = 300
@@ -46,14 +46,16 @@ class SessionRecord:
     outlook: Outlook
     memory: Memory
     episodes: Sequence[Episode]
+    opening: Progress | None = None  # with the onsets of any sessions that it continues
 
     def timeline(self, horizon: float, points: int, since: int | None) -> Timeline:
         outlook, engine = self.outlook, self.outlook.model.engine
         start = outlook.session.started_at
         last_ms = outlook.at - start
         first_ms = min(max((since or 0) - start, 0), last_ms)
-        onsets = merge_episodes(self.episodes)
-        started = burst_starts(engine, self.memory, outlook.session.id, onsets)
+        opening = self.opening or Progress(engine.start(self.memory, outlook.session.id))
+        onsets = continue_merge(self.episodes, opening.latest_end_ms)[0]
+        started = burst_starts_after(engine, opening.state, onsets)
         shown = [
             ExplainedOnset(
                 at=start + at_ms, behavior=behavior, p_started_burst=started[i] if started else None
@@ -68,14 +70,16 @@ class SessionRecord:
             session_id=outlook.session.id,
             model=outlook.model.ref,
             horizon_min=horizon,
-            points=self._points(onsets, sorted(moments), horizon),
+            points=self._points(opening.state, onsets, sorted(moments), horizon),
             onsets=shown,
             comparison=compare_with_unit(engine, outlook.progress.state, outlook.minutes),
         )
 
-    def _points(self, onsets: Sequence[Onset], moments: Sequence[int], horizon: float) -> list[Point]:
+    def _points(
+        self, state: State, onsets: Sequence[Onset], moments: Sequence[int], horizon: float
+    ) -> list[Point]:
         session, engine = self.outlook.session, self.outlook.model.engine
-        state, seen, points = engine.start(self.memory, session.id), 0, []
+        seen, points = 0, []
         for moment in moments:
             while seen < len(onsets) and onsets[seen].at_ms <= moment:
                 state = engine.observe(state, onsets[seen].minutes, onsets[seen].behavior)

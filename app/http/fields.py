@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from datetime import datetime
+from functools import cache
 from typing import Annotated
+from zoneinfo import available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -48,12 +50,29 @@ def _addressable(text: str) -> str:
     return text
 
 
+def _prose(text: str) -> str:
+    if any(unicodedata.category(c) in ("Cc", "Cs") and c not in "\n\r\t" for c in text):
+        raise ValueError("must not contain control characters")
+    return text
+
+
+_time_zones = cache(available_timezones)
+
+
+def _time_zone(name: str) -> str:
+    if name not in _time_zones():
+        raise ValueError("is not a time zone's name, such as America/New_York")
+    return name
+
+
 TimeIn = Annotated[int, BeforeValidator(_parse_time), _DATE_TIME]
 TimeOut = Annotated[int, PlainSerializer(rfc3339, return_type=str), _DATE_TIME]
 Name = Annotated[str, StringConstraints(min_length=1, max_length=128), AfterValidator(_printable)]
 # The same letters can be encoded in two ways, which must not make two patients.
 PatientId = Annotated[Name, AfterValidator(lambda text: unicodedata.normalize("NFC", text))]
 Identifier = Annotated[Name, AfterValidator(_addressable)]
+Note = Annotated[str, StringConstraints(max_length=2000), AfterValidator(_prose)]
+TimeZone = Annotated[Name, AfterValidator(_time_zone)]
 
 
 class Body(BaseModel):

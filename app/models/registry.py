@@ -94,8 +94,12 @@ def load_posterior(tx: Transaction, model_id: str) -> Posterior:
     return Posterior.from_bytes(draws)
 
 
+def new_model_id(family: str) -> str:
+    return f"{family}-{secrets.token_hex(4)}"
+
+
 def store_model(tx: Transaction, actor: log.Actor, candidate: Candidate, model_id: str | None = None) -> str:
-    model_id = model_id or f"{candidate.family}-{secrets.token_hex(4)}"
+    model_id = model_id or new_model_id(candidate.family)
     values = dict(vars(candidate))
     posterior = values.pop("posterior")
     if posterior is not None:

@@ -5,6 +5,7 @@ from fastapi import Body as RequestBody
 from pydantic import Field, StrictBool, StringConstraints
 
 from app.access.guards import Admin, Viewer
+from app.forecasts.activation import prepare_and_activate
 from app.http.fields import Body, Name
 from app.http.paging import Page, Paging
 from app.jobs import queue
@@ -73,8 +74,8 @@ def activate_model(
     id: str, caller: Admin, services: AppServices, body: Annotated[Activation | None, RequestBody()] = None
 ) -> StoredModel:
     """Activating an older model is the rollback, and activating a refused one is the override."""
-    with services.db.write() as tx:
-        return registry.activate(tx, caller.actor, id, body.reason if body else None)
+    reason = body.reason if body else None
+    return prepare_and_activate(services.db, caller.actor, id, reason, services.forecaster)
 
 
 @router.get("/v1/admin/refresh-schedule")

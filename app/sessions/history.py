@@ -8,8 +8,8 @@ from sqlalchemy import ColumnElement, bindparam, select
 from app.db import Database, Transaction
 from app.sessions import store
 from app.sessions.store import Session
-from app.sessions.tables import episodes, sessions
-from inference.cohort import ObservedSession
+from app.sessions.tables import COUNTED, episodes, sessions
+from inference.cohort import ObservedSession, Recording, observed_cohort
 from inference.onsets import Episode
 
 _SESSIONS_PER_READ = 200
@@ -40,25 +40,37 @@ def read_last_changes(tx: Transaction, changed: Sequence[Session]) -> None:
 
 
 def observed(tx: Transaction, ended: Sequence[Session]) -> list[ObservedSession]:
+    return observed_cohort(_recordings(tx, ended))
+
+
+def load_cohort(db: Database, *conditions: ColumnElement[bool]) -> list[ObservedSession]:
+    """The ended sessions that count and lasted any time, oldest first.
+
+    `conditions` are on the sessions table.
+    """
+    with db.read() as tx:
+        keys = [s.key for s in store.find(tx, sessions.c.ended_at.is_not(None), COUNTED, *conditions)]
+    recordings = []
+    # Many short reads, each of whole sessions, so that recording on SQLite never waits long.
+    for first in range(0, len(keys), _SESSIONS_PER_READ):
+        with db.read() as tx:
+            some = store.find(tx, sessions.c.key.in_(keys[first : first + _SESSIONS_PER_READ]))
+            recordings += _recordings(tx, some)
+    return [session for session in observed_cohort(recordings) if session.duration > 0]
+
+
+def _recordings(tx: Transaction, ended: Sequence[Session]) -> list[Recording]:
     by_key = {session.key: session for session in ended}
     found = defaultdict(list)
     for key, at, ended_at, behavior in tx.execute(_LIVE.where(episodes.c.session_key.in_(by_key))):
         found[key].append(by_key[key].episode(at, ended_at, behavior))
     return [
-        ObservedSession.from_episodes(s.patient_id, s.id, s.present(tx.now) - s.started_at, found[s.key])
+        Recording(
+            s.patient_id,
+            s.id,
+            s.started_at if s.start_known else None,
+            s.present(tx.now) - s.started_at,
+            found[s.key],
+        )
         for s in ended
     ]
-
-
-def load_cohort(db: Database, *conditions: ColumnElement[bool]) -> list[ObservedSession]:
-    """The ended sessions that lasted any time, oldest first. `conditions` are on the sessions table."""
-    with db.read() as tx:
-        keys = [s.key for s in store.find(tx, sessions.c.ended_at > sessions.c.started_at, *conditions)]
-    cohort = []
-    # Many short reads, each of whole sessions, so that recording on SQLite never waits long.
-    for first in range(0, len(keys), _SESSIONS_PER_READ):
-        with db.read() as tx:
-            cohort += observed(
-                tx, store.find(tx, sessions.c.key.in_(keys[first : first + _SESSIONS_PER_READ]))
-            )
-    return cohort

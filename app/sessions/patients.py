@@ -6,7 +6,7 @@ from sqlalchemy import case, func, select
 from app.db import Transaction
 from app.http.fields import TimeOut
 from app.http.paging import Page, Pager
-from app.sessions.tables import sessions
+from app.sessions.tables import COUNTED, sessions
 
 
 class Patient(BaseModel):
@@ -26,7 +26,7 @@ def list_patients(tx: Transaction, ward: str, paging: Pager) -> Page[Patient]:
             func.max(case((sessions.c.start_known, sessions.c.started_at))).label("last_started_at"),
             func.max(sessions.c.key).label("last_key"),
         )
-        .where(sessions.c.ward == ward)
+        .where(sessions.c.ward == ward, COUNTED)
         .group_by(sessions.c.patient_id)
         .subquery()
     )

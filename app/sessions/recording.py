@@ -6,11 +6,12 @@ from typing import Any
 from sqlalchemy import bindparam, func, select
 
 from app.audit.log import Actor
+from app.clock import MINUTE
 from app.db import Transaction
 from app.errors import Conflict, InvalidInput, NotFound
 from app.sessions import times
 from app.sessions.observation import audit
-from app.sessions.schemas import EpisodeChange, EpisodeOut, NewEpisode
+from app.sessions.schemas import EpisodeChange, EpisodeDetails, EpisodeOut, NewEpisode
 from app.sessions.store import MAX_EPISODES, Session
 from app.sessions.tables import episodes
 
@@ -19,6 +20,10 @@ _BY_ID = episodes.select().where(episodes.c.session_key == bindparam("key"), epi
 # Whether an episode was first posted as ongoing: see `_as_posted`.
 WAS_HELD = episodes.c.as_posted.endswith(" True")
 _INSERT = episodes.insert().inline()
+_DETAILS = frozenset(EpisodeDetails.model_fields)
+_CLEARED_BY_NULL = _DETAILS | {"ended_at"}
+# An onset this recent is happening now, and is not an offline tablet's backlog.
+_LIVE_WITHIN = 5 * MINUTE
 
 
 def describe(stored: _Stored, session: Session) -> EpisodeOut:
@@ -32,11 +37,17 @@ def record(tx: Transaction, actor: Actor, session: Session, new: NewEpisode) -> 
     session.note_contact(tx.now)
     if stored := _find(tx, session, new.id):
         return _repeated(stored, session, new), False
+    if session.voided_at is not None:
+        raise Conflict(
+            "the session was voided, so the entry would count nowhere: start a new one", code="void"
+        )
     if session.stored_episodes >= MAX_EPISODES:
         raise InvalidInput(f"the session is at its limit of {MAX_EPISODES:,} episodes: start a new one")
     at = max(tx.now, session.started_at) if new.at is None else new.at
     _place(tx, session, at, new.ended_at)
 
+    if session.abandoned and session.counts and tx.now - at <= _LIVE_WITHIN:
+        session.cut_off = True
     in_order = session.last_episode_at is None or at > session.last_episode_at
     ongoing = bool(new.ongoing) and new.ended_at is None
     _revise(session, needs_replay=not in_order)
@@ -49,6 +60,8 @@ def record(tx: Transaction, actor: Actor, session: Session, new: NewEpisode) -> 
         "revision": session.revision,
         "as_posted": _as_posted(new),
         "retracted_at": None,
+        "recorded_by": actor.name,
+        **{name: getattr(new, name) for name in _DETAILS},
     }
     tx.execute(_INSERT, row)
     session.just_recorded.append(session.episode(at, new.ended_at, new.behavior))
@@ -63,20 +76,29 @@ def correct(
     stored = _get(tx, session, episode_id)
     if stored["retracted_at"] is not None:
         raise Conflict(f"the episode {episode_id!r} was retracted")
-    # A null clears the end. For the other fields it means no change.
-    wanted = {
-        k: v for k, v in dict(change).items() if v is not None or k == "ended_at" in change.model_fields_set
-    }
+    cleared = _CLEARED_BY_NULL & change.model_fields_set
+    wanted = {name: value for name, value in change if value is not None or name in cleared}
+    if wanted.get("behavior", stored["behavior"]) != stored["behavior"]:
+        wanted.setdefault("name", None)  # the word belonged to the behaviour that it replaces
     changed = {name: value for name, value in wanted.items() if value != stored[name]}
     if not changed:
         return describe(stored, session)
+    if changed.keys() <= _DETAILS:
+        return _update(tx, actor, "episode.annotated", session, stored, changed)
     after = {**stored, **changed}
     _place(tx, session, after["at"], after["ended_at"])
     # The release of a held button only lengthens the last episode, which needs no replay.
     released = changed.keys() == {"ended_at"} and stored["ended_at"] is None
     _revise(session, needs_replay=not (released and stored["at"] == session.last_episode_at))
     changed["ongoing"] = stored["ongoing"] and after["ended_at"] is None
-    return _update(tx, actor, "episode.corrected", session, stored, changed)
+    action = "episode.released" if released and stored["ongoing"] else "episode.corrected"
+    return _update(tx, actor, action, session, stored, changed | {"revision": session.revision})
+
+
+def held_since(tx: Transaction, session: Session, episode_id: str) -> int | None:
+    """When the episode began, if its button has not been released."""
+    stored = _find(tx, session, episode_id)
+    return stored["at"] if stored and stored["ongoing"] else None
 
 
 def retract(tx: Transaction, actor: Actor, session: Session, episode_id: str) -> EpisodeOut:
@@ -84,20 +106,20 @@ def retract(tx: Transaction, actor: Actor, session: Session, episode_id: str) ->
     if stored["retracted_at"] is not None:
         return describe(stored, session)
     _revise(session, needs_replay=True)
-    return _update(
-        tx, actor, "episode.retracted", session, stored, {"retracted_at": tx.now, "ongoing": False}
-    )
+    changed = {"retracted_at": tx.now, "ongoing": False, "revision": session.revision}
+    return _update(tx, actor, "episode.retracted", session, stored, changed)
 
 
 def _as_posted(new: NewEpisode) -> str:
-    return f"{new.behavior} {new.at} {new.ended_at} {bool(new.ongoing)}"
+    named = "" if new.name is None else f"{new.name} "
+    return f"{named}{new.behavior} {new.at} {new.ended_at} {bool(new.ongoing)}"
 
 
 def _repeated(stored: _Stored, session: Session, new: NewEpisode) -> EpisodeOut:
     """A repeat is what was first posted, or what that has since been corrected to."""
     episode = describe(stored, session)
-    as_it_is = (episode.behavior, episode.at, episode.ended_at, episode.ongoing)
-    sent = (new.behavior, new.at, new.ended_at, bool(new.ongoing))
+    as_it_is = (episode.name, episode.behavior, episode.at, episode.ended_at, episode.ongoing)
+    sent = (new.name, new.behavior, new.at, new.ended_at, bool(new.ongoing))
     if _as_posted(new) != stored["as_posted"] and sent != as_it_is:
         raise Conflict(f"the episode {new.id!r} is stored with other content: correct it with PATCH")
     return episode
@@ -128,6 +150,7 @@ def _place(tx: Transaction, session: Session, at: int, ended_at: int | None) -> 
 
 def _revise(session: Session, needs_replay: bool) -> None:
     session.revision += 1
+    session.amended = not session.is_open
     if needs_replay:
         session.rewritten_revision = session.revision
 
@@ -135,8 +158,8 @@ def _revise(session: Session, needs_replay: bool) -> None:
 def _update(
     tx: Transaction, actor: Actor, action: str, session: Session, stored: _Stored, changed: dict[str, Any]
 ) -> EpisodeOut:
-    tx.execute(episodes.update().filter_by(key=stored["key"]).values(**changed, revision=session.revision))
-    session.ongoing_episodes -= stored["ongoing"] and not changed["ongoing"]
+    tx.execute(episodes.update().filter_by(key=stored["key"]).values(changed))
+    session.ongoing_episodes -= stored["ongoing"] and not changed.get("ongoing", True)
     if changed.keys() & {"at", "retracted_at"}:
         latest = select(func.max(episodes.c.at)).filter_by(session_key=session.key, retracted_at=None)
         session.last_episode_at = tx.scalar(latest)

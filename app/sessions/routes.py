@@ -1,13 +1,16 @@
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from fastapi import Body as RequestBody
 from pydantic import ValidationError
 
 from app.access.caller import Caller
 from app.access.guards import Observer, Viewer
-from app.alerts.answers import BatchRecorded, Heartbeat, Recorded
+from app.alerts.answers import BatchRecorded, Heartbeat, HelpCalled, Recorded
+from app.alerts.help import call_for_help
 from app.alerts.monitor import judge
+from app.alerts.standing import judge_for
+from app.census import stays
 from app.clock import rfc3339
 from app.db import Transaction
 from app.errors import Conflict, Refusal, TooLarge
@@ -15,13 +18,15 @@ from app.http.fields import PatientId
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
 from app.services import AppServices
-from app.sessions import observation, recording
-from app.sessions.access import visible_session
+from app.sessions import observation, recording, store
+from app.sessions.access import left_behind, require_access, visible_session
 from app.sessions.schemas import (
     Batch,
     BatchResult,
     EpisodeChange,
     EpisodeOut,
+    Handover,
+    HelpCall,
     NewEpisode,
     NewSession,
     SessionEnd,
@@ -40,9 +45,7 @@ def start_session(
 ) -> SessionOut:
     caller.require_ward(body.ward)
     with services.db.write() as tx:
-        session, created = observation.start(tx, caller, body)
-        if created:
-            judge(tx, services, session)
+        session, created = stays.start_observing(tx, services, caller, body)
     response.status_code = 201 if created else 200
     return SessionOut.of(session)
 
@@ -55,9 +58,13 @@ def list_sessions(
     ward: str | None = None,
     patient_id: PatientId | None = None,
     state: Literal["open", "ended"] | None = None,
+    second: Annotated[bool, Query(description="Second observers' sessions, in place of the others.")] = False,
+    include_void: bool = False,
 ) -> Page[SessionOut]:
     """Newest first."""
-    query = sessions.select().where(caller.ward_filter(sessions.c.ward, ward))
+    query = sessions.select().where(caller.ward_filter(sessions.c.ward, ward), sessions.c.second == second)
+    if not include_void:
+        query = query.filter_by(voided_at=None)
     if patient_id is not None:
         query = query.filter_by(patient_id=patient_id)
     if state is not None:
@@ -66,7 +73,7 @@ def list_sessions(
         )
     with services.db.read() as tx:
         rows, cursor = paging.fetch(tx, query, sessions.c.started_at, sessions.c.key, descending=True)
-    return Page(items=[SessionOut.of(Session(*row)) for row in rows], next=cursor)
+    return Page(items=[SessionOut.of(Session.of(row)) for row in rows], next=cursor)
 
 
 @router.get("/{id}")
@@ -83,8 +90,32 @@ def heartbeat(id: str, caller: Observer, services: AppServices) -> Heartbeat:
         if session.ended_at is not None:
             raise Conflict(f"the session ended at {rfc3339(session.ended_at)}", server_time=rfc3339(tx.now))
         session.note_contact(tx.now)
-        outlook, alert = judge(tx, services, session)
-    return Heartbeat(forecast=outlook.standard_forecast, alert=alert, server_time=services.db.clock())
+        standing = judge_for(tx, services, caller, session)
+    return Heartbeat(**standing(), session=SessionOut.of(session), server_time=services.db.clock())
+
+
+@router.post("/{id}/handover")
+def hand_over_session(
+    id: str, caller: Observer, services: AppServices, body: Annotated[Handover | None, RequestBody()] = None
+) -> SessionOut:
+    """The caller becomes the session's observer. Nothing else changes."""
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        observation.hand_over(tx, caller, session, body or Handover())
+    return SessionOut.of(session)
+
+
+@router.post("/{id}/help", status_code=201, responses={200: {"model": HelpCalled, "description": "A repeat"}})
+def call_help(
+    id: str, body: HelpCall, caller: Observer, services: AppServices, response: Response
+) -> HelpCalled:
+    """Raises a `high` alert that only a person ends."""
+    with services.db.write() as tx:
+        session = visible_session(tx, caller, id, lock=True)
+        alert, created = call_for_help(tx, services, caller, session, body.id)
+        watched = False
+    response.status_code = 201 if created else 200
+    return HelpCalled(alert=alert, watched=watched)
 
 
 @router.post("/{id}/end")
@@ -93,7 +124,8 @@ def end_session(
 ) -> SessionOut:
     with services.db.write() as tx:
         session = visible_session(tx, caller, id, lock=True)
-        observation.end(tx, caller.actor, session, body.ended_at if body else None)
+        ending = body or SessionEnd()
+        observation.end(tx, caller.actor, session, ending.ended_at, ending.pause)
         judge(tx, services, session)
     return SessionOut.of(session)
 
@@ -103,11 +135,12 @@ def record_episode(
     id: str, body: NewEpisode, caller: Observer, services: AppServices, response: Response
 ) -> Recorded:
     with services.db.write() as tx:
-        session = visible_session(tx, caller, id, lock=True)
+        session = store.get(tx, id, lock=True)
+        require_access(tx, caller, session, body.at)
         episode, created = recording.record(tx, caller.actor, session, body)
-        outlook, alert = judge(tx, services, session)
+        standing = judge_for(tx, services, caller, session)
     response.status_code = 201 if created else 200
-    return Recorded(onset=episode, forecast=outlook.standard_forecast, alert=alert)
+    return Recorded(onset=episode, **standing())
 
 
 @router.post("/{id}/onsets/batch")
@@ -117,8 +150,8 @@ def record_batch(id: str, body: Batch, caller: Observer, services: AppServices) 
     with services.db.write() as tx:
         session = visible_session(tx, caller, id, lock=True)
         results = [_record_item(tx, caller, session, item) for item in body.onsets]
-        outlook, alert = judge(tx, services, session)
-    return BatchRecorded(results=results, forecast=outlook.standard_forecast, alert=alert)
+        standing = judge_for(tx, services, caller, session)
+    return BatchRecorded(results=results, **standing())
 
 
 @router.get("/{id}/onsets")
@@ -140,10 +173,14 @@ def correct_episode(
     id: str, onset: str, body: EpisodeChange, caller: Observer, services: AppServices
 ) -> Recorded:
     with services.db.write() as tx:
-        session = visible_session(tx, caller, id, lock=True)
+        session = store.get(tx, id, lock=True)
+        held_since = recording.held_since(tx, session, onset) if left_behind(caller, session) else None
+        require_access(tx, caller, session, held_since)
         episode = recording.correct(tx, caller.actor, session, onset, body)
-        outlook, alert = judge(tx, services, session)
-    return Recorded(onset=episode, forecast=outlook.standard_forecast, alert=alert)
+        standing = judge_for(
+            tx, services, caller, session, taken_back=(body.at, body.behavior) != (None, None)
+        )
+    return Recorded(onset=episode, **standing())
 
 
 @router.delete("/{id}/onsets/{onset}")
@@ -151,8 +188,8 @@ def retract_episode(id: str, onset: str, caller: Observer, services: AppServices
     with services.db.write() as tx:
         session = visible_session(tx, caller, id, lock=True)
         episode = recording.retract(tx, caller.actor, session, onset)
-        outlook, alert = judge(tx, services, session)
-    return Recorded(onset=episode, forecast=outlook.standard_forecast, alert=alert)
+        standing = judge_for(tx, services, caller, session, taken_back=True)
+    return Recorded(onset=episode, **standing())
 
 
 def _record_item(tx: Transaction, caller: Caller, session: Session, item: Any) -> BatchResult:

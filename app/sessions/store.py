@@ -1,17 +1,24 @@
 """Session rows. Whoever changes a session, its episodes or its alerts locks its row first."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import Any, Literal, Self
 
-from sqlalchemy import ColumnElement, bindparam, select
+from sqlalchemy import BigInteger, ColumnElement, Row, Select, bindparam, case, func, select, tuple_
 
 from app.clock import DAY
 from app.db import Transaction
 from app.errors import NotFound
-from app.sessions.tables import sessions
+from app.patients import store as patients
+from app.patients.tables import patients as patient_rows
+from app.sessions.tables import COUNTED, sessions
+from inference.continuation import continues
 from inference.onsets import Behavior, Episode
 
 MAX_DURATION = 7 * DAY
 MAX_EPISODES = 100_000
+
+Pause = Literal["asleep", "off_ward"]
 
 
 @dataclass
@@ -35,6 +42,28 @@ class Session:
     ongoing_episodes: int
     # The episodes of the latest revisions, one for each, so that the forecast need not read them back.
     just_recorded: list[Episode] = field(default_factory=list)
+    second: bool = False
+    cut_off: bool = False
+    reassigned: bool = False
+    voided_at: int | None = None
+    observer: str | None = None
+    observer_account: int | None = None
+    handover_id: str | None = None
+    handed_over_at: int | None = None
+    pause: Pause | None = None
+    former_ward: str | None = None
+    transferred_at: int | None = None
+    past_revision: int = 0
+    # Set by a change after its end, so that saving it tells the sessions that follow.
+    amended: bool = False
+
+    @classmethod
+    def of(cls, row: Row[*tuple[Any, ...]]) -> Self:
+        return cls(**dict(zip(_COLUMNS, row, strict=True)))
+
+    @property
+    def counts(self) -> bool:
+        return self.voided_at is None and not self.second
 
     @property
     def is_open(self) -> bool:
@@ -54,6 +83,14 @@ class Session:
             return self.ended_at
         return max(now, self.started_at, self.last_episode_at or 0)
 
+    def continues(self, previous: "Session") -> bool:
+        return previous.start_known and self.start_known and continues(previous.ended_at, self.started_at)
+
+    def pause_of(self, patient: patients.Patient) -> Pause | None:
+        """A pause ends with the stay in which it began."""
+        in_this_stay = patient.admitted and (self.last_contact_at or 0) >= (patient.admitted_at or 0)
+        return self.pause if in_this_stay else None
+
     def episode(self, at: int, ended_at: int | None, behavior: Behavior) -> Episode:
         """With times since the session's start."""
         return Episode(
@@ -65,7 +102,9 @@ class Session:
             self.last_contact_at = max(now, self.last_contact_at or 0)
 
 
+_COLUMNS = sessions.c.keys()
 _CHANGING = (
+    "cut_off",
     "ended_at",
     "abandoned",
     "last_contact_at",
@@ -79,6 +118,19 @@ _CHANGING = (
 _BY_ID = sessions.select().where(sessions.c.id == bindparam("id"))
 _LOCK_BY_ID = _BY_ID.with_for_update(key_share=True)
 _SAVE = sessions.update().where(sessions.c.key == bindparam("session_key"))
+_PLACE = tuple_(sessions.c.started_at, sessions.c.key)
+_PREDECESSOR = (
+    sessions.select()
+    .where(
+        sessions.c.patient_id == bindparam("patient"),
+        COUNTED,
+        sessions.c.ended_at <= bindparam("latest_end"),
+        (sessions.c.ended_at > sessions.c.started_at) | sessions.c.last_episode_at.is_not(None),
+        tuple_(bindparam("start", type_=BigInteger), bindparam("key", type_=BigInteger)) > _PLACE,
+    )
+    .order_by(sessions.c.ended_at.desc(), sessions.c.started_at.desc(), sessions.c.key.desc())
+    .limit(1)
+)
 _IS_DUE = sessions.c.next_check_at <= bindparam("now")
 _DUE_KEYS = select(sessions.c.key).where(_IS_DUE).order_by(sessions.c.next_check_at).limit(bindparam("most"))
 _CLAIM = (
@@ -92,20 +144,75 @@ def get(tx: Transaction, session_id: str, *, lock: bool = False) -> Session:
     row = tx.execute(_LOCK_BY_ID if lock else _BY_ID, {"id": session_id}).first()
     if row is None:
         raise NotFound(f"there is no session {session_id!r}")
-    return Session(*row)
+    return Session.of(row)
 
 
 def find(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Session]:
     query = sessions.select().where(*conditions).order_by(sessions.c.started_at, sessions.c.key)
-    return [Session(*row) for row in tx.execute(query)]
+    return [Session.of(row) for row in tx.execute(query)]
 
 
 def open_sessions(tx: Transaction, *wards: str) -> list[Session]:
-    return find(tx, sessions.c.ward.in_(wards), sessions.c.ended_at.is_(None))
+    return find(tx, sessions.c.ward.in_(wards), sessions.c.ended_at.is_(None), COUNTED)
+
+
+def lock(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Session]:
+    query = sessions.select().where(*conditions).order_by(sessions.c.key).with_for_update(key_share=True)
+    return [Session.of(row) for row in tx.execute(query)]
+
+
+def lock_watched(tx: Transaction, patient_id: str) -> list[Session]:
+    """The patient's sessions that can raise risk alerts: the open one, and any that were cut off."""
+    watched = sessions.c.ended_at.is_(None) | sessions.c.cut_off
+    return lock(tx, sessions.c.patient_id == patient_id, watched, COUNTED)
+
+
+def predecessor(tx: Transaction, session: Session) -> Session | None:
+    """Of the patient's sessions that began before this one, the one that ended last."""
+    if not session.counts:
+        return None
+    place = {"start": session.started_at, "key": session.key, "latest_end": session.started_at + MAX_DURATION}
+    row = tx.execute(_PREDECESSOR, {"patient": session.patient_id} | place).first()
+    return None if row is None else Session.of(row)
+
+
+def latest_of(tx: Transaction, patient_ids: Collection[str] | Select[str]) -> list[Session]:
+    """For each patient the open session, or else the one that ended last."""
+    own = select(sessions.c.key).where(sessions.c.patient_id == patient_rows.c.id, COUNTED)
+    own = own.correlate(patient_rows).limit(1)
+    ended = own.where(sessions.c.ended_at.is_not(None)).order_by(
+        sessions.c.ended_at.desc(), sessions.c.key.desc()
+    )
+    key = func.coalesce(own.where(sessions.c.ended_at.is_(None)).scalar_subquery(), ended.scalar_subquery())
+    keys = select(key).select_from(patient_rows).where(patient_rows.c.id.in_(patient_ids))
+    return find(tx, sessions.c.key.in_(keys))
 
 
 def save(tx: Transaction, session: Session) -> None:
     tx.execute(_SAVE, {"session_key": session.key} | {name: getattr(session, name) for name in _CHANGING})
+    if session.amended and session.counts:
+        past_changed(tx, session.patient_id, session.started_at, sessions.c.key != session.key)
+    session.amended = False
+
+
+def change(tx: Transaction, session: Session, **values: object) -> None:
+    """Store what `save` leaves out because it seldom changes."""
+    vars(session).update(values)
+    tx.execute(_SAVE, {"session_key": session.key} | values)
+
+
+def past_changed(tx: Transaction, patient_id: str, since_ms: int, *only: ColumnElement[bool]) -> None:
+    """Outdate what is known at the start of the patient's later sessions, and judge an open one anew."""
+    # Or a session that is starting at this moment would be missed.
+    patients.find(tx, patient_id, lock=True)
+    outdate(tx, patient_id, since_ms, *only)
+
+
+def outdate(tx: Transaction, patient_id: str, since_ms: int, *only: ColumnElement[bool]) -> None:
+    """`past_changed` for the end of an open session, which a new session's insert waits for anyway."""
+    later = sessions.update().filter_by(patient_id=patient_id).where(sessions.c.started_at >= since_ms, *only)
+    next_check_at = case((sessions.c.ended_at.is_(None), tx.now), else_=sessions.c.next_check_at)
+    tx.execute(later.values(past_revision=sessions.c.past_revision + 1, next_check_at=next_check_at))
 
 
 def due_keys(tx: Transaction, most: int) -> list[int]:
@@ -114,7 +221,7 @@ def due_keys(tx: Transaction, most: int) -> list[int]:
 
 def claim_if_due(tx: Transaction, key: int) -> Session | None:
     row = tx.execute(_CLAIM, {"key": key, "now": tx.now}).first()
-    return None if row is None else Session(*row)
+    return None if row is None else Session.of(row)
 
 
 def check_again(tx: Transaction, *conditions: ColumnElement[bool]) -> None:

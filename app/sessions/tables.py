@@ -9,12 +9,13 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     text,
 )
 
 from app.schema import Key, metadata
 
-_OPEN = text("ended_at IS NULL")
+_OPEN = text("ended_at IS NULL AND NOT second")
 
 sessions = Table(
     "sessions",
@@ -36,11 +37,27 @@ sessions = Table(
     Column("last_episode_at", BigInteger),
     Column("stored_episodes", Integer, nullable=False, default=0),
     Column("ongoing_episodes", Integer, nullable=False, default=0),
+    Column("second", Boolean, nullable=False, server_default=false()),  # a second observer's
+    Column("cut_off", Boolean, nullable=False, server_default=false()),  # ended, and still raising alerts
+    Column("reassigned", Boolean, nullable=False, server_default=false()),  # to another patient or ward
+    Column("voided_at", BigInteger),
+    Column("observer", Text),
+    Column("observer_account", BigInteger),
+    Column("handover_id", Text),
+    Column("handed_over_at", BigInteger),
+    Column("pause", Text),  # why it ended, if the patient is expected back
+    Column("former_ward", Text),
+    Column("transferred_at", BigInteger),
+    Column("past_revision", Integer, nullable=False, server_default="0"),  # rises when an earlier one changes
     UniqueConstraint("patient_id", "name"),
     Index("uq_sessions_open_patient", "patient_id", unique=True, sqlite_where=_OPEN, postgresql_where=_OPEN),
     Index(None, "ward", "ended_at"),
+    Index(None, "patient_id", "ended_at"),
     sqlite_autoincrement=True,
 )
+
+# Void sessions and second observers' are kept, and count nowhere.
+COUNTED = sessions.c.voided_at.is_(None) & ~sessions.c.second
 
 episodes = Table(
     "episodes",
@@ -55,7 +72,13 @@ episodes = Table(
     Column("retracted_at", BigInteger),
     Column("revision", Integer, nullable=False, default=0),  # the session's, when this row last changed
     Column("as_posted", Text),  # tells a late repeat from a conflict, even after a correction
+    Column("recorded_by", Text),
+    Column("name", Text),  # the unit's own word for it
+    Column("severity", Integer),
+    Column("note", Text),
+    Column("antecedent", Text),
     UniqueConstraint("session_key", "id"),
+    Index(None, "session_key", "at"),
     Index(None, "session_key", "revision"),
 )
 

@@ -33,7 +33,7 @@ class _Sent(NamedTuple):
 
 @dataclass
 class WardNews:
-    sessions: dict[str, Session | None] = field(default_factory=dict)  # None for one that was erased
+    sessions: dict[str, Session | None] = field(default_factory=dict)  # None if erased or transferred
     outlooks: list[Outlook] = field(default_factory=list)
 
     def messages(self) -> list[tuple[Hashable, str]]:
@@ -71,9 +71,13 @@ class ForecastFeed:
         )
         for session in observed:
             before = self._sent.get(session.id, _Sent(session.ward))
+            if before.ward != session.ward:
+                news[before.ward].sessions[session.id] = None
+                before = _Sent(session.ward)
             stale_after = policy_of(session.ward, session.patient_id).stale_after_ms
-            facts = (session.last_contact_at, session.in_episode)
-            basis = (model_id, session.revision, tx.now - session.observed_until >= stale_after)
+            facts = (session.last_contact_at, session.in_episode, session.handover_id, session.patient_id)
+            stale = tx.now - session.observed_until >= stale_after
+            basis = (model_id, session.revision, session.past_revision, stale)
             due = basis != before.basis or tx.now - before.at >= _REFRESH_AFTER
             sent[session.id] = _Sent(
                 session.ward, facts, basis, tx.now if due else before.at, session.revision

@@ -114,6 +114,7 @@ def _snapshot(services: Services, ward: str) -> dict[str, Any]:
         "model": state.model.model_dump(),
         "alerts": [alert.model_dump() for alert in state.alerts],
         "sessions": [session.model_dump() for session in state.sessions()],
+        "unobserved": [patient.model_dump() for patient in state.unobserved],
     }
 
 

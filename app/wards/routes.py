@@ -1,8 +1,8 @@
 from fastapi import APIRouter
 
 from app.access.guards import Admin, Viewer
-from app.errors import Conflict
-from app.http.fields import Body, Identifier, Name
+from app.errors import Conflict, InvalidInput
+from app.http.fields import Body, Identifier, Name, TimeZone
 from app.http.paging import Page, Paging
 from app.moved import forward
 from app.services import AppServices
@@ -17,10 +17,12 @@ __getattr__ = forward(__name__)
 class NewWard(Body):
     id: Identifier
     name: Name | None = None
+    timezone: TimeZone | None = None
 
 
 class WardChange(Body):
-    name: Name
+    name: Name | None = None
+    timezone: TimeZone | None = None
 
 
 @router.get("/v1/wards")
@@ -43,11 +45,18 @@ def create_ward(body: NewWard, caller: Admin, services: AppServices) -> Ward:
     with services.db.write() as tx:
         if not store.add_ward(tx, caller.actor, body.id, body.name):
             raise Conflict(f"the ward {body.id!r} exists already")
+        if body.timezone is not None:
+            store.set_timezone(tx, caller.actor, body.id, body.timezone)
         return store.require_ward(tx, body.id)
 
 
 @router.patch("/v1/admin/wards/{ward}")
 def rename_ward(ward: str, body: WardChange, caller: Admin, services: AppServices) -> Ward:
+    if body.name is None and body.timezone is None:
+        raise InvalidInput("give a name, a timezone or both")
     with services.db.write() as tx:
-        store.rename_ward(tx, caller.actor, ward, body.name)
-    return Ward(id=ward, name=body.name)
+        if body.name is not None:
+            store.rename_ward(tx, caller.actor, ward, body.name)
+        if body.timezone is not None:
+            store.set_timezone(tx, caller.actor, ward, body.timezone)
+        return store.require_ward(tx, ward)

@@ -13,17 +13,18 @@ DEFAULT_WARD = "main"
 class Ward(BaseModel):
     id: str
     name: str
+    timezone: str = "UTC"
 
 
 def list_wards(tx: Transaction) -> list[Ward]:
-    return [Ward(id=row.id, name=row.name) for row in tx.execute(wards.select().order_by(wards.c.id))]
+    return [Ward(**row._mapping) for row in tx.execute(wards.select().order_by(wards.c.id))]
 
 
 def require_ward(tx: Transaction, ward: str) -> Ward:
     row = tx.execute(wards.select().where(wards.c.id == ward)).first()
     if row is None:
         raise NotFound(f"there is no ward {ward!r}: an admin can add it with `wardcast ward create`")
-    return Ward(id=row.id, name=row.name)
+    return Ward(**row._mapping)
 
 
 def add_ward(tx: Transaction, actor: log.Actor, ward: str, name: str | None = None) -> bool:
@@ -39,3 +40,12 @@ def rename_ward(tx: Transaction, actor: log.Actor, ward: str, name: str) -> None
     before = require_ward(tx, ward)
     tx.execute(wards.update().where(wards.c.id == ward).values(name=name))
     log.record(tx, actor, "ward.renamed", ward=ward, detail={"before": before.name, "after": name})
+
+
+def set_timezone(tx: Transaction, actor: log.Actor, ward: str, timezone: str) -> None:
+    before = require_ward(tx, ward).timezone
+    if timezone != before:
+        tx.execute(wards.update().where(wards.c.id == ward).values(timezone=timezone))
+        log.record(
+            tx, actor, "ward.timezone_changed", ward=ward, detail={"before": before, "after": timezone}
+        )

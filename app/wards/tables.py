@@ -8,4 +8,5 @@ wards = Table(
     Column("id", Text, primary_key=True),
     Column("name", Text, nullable=False),
     Column("policy", JSON(none_as_null=True)),  # NULL is the default policy
+    Column("timezone", Text, nullable=False, server_default="UTC"),
 )

@@ -21,6 +21,7 @@ def test_the_log_says_who_did_what(ward):
     assert [(entry["actor"], entry["action"]) for entry in entries if entry["id"] > before] == [
         ("test", "token.created"),
         ("admin", "session.started"),
+        ("admin", "patient.admitted"),
         ("admin", "episode.recorded"),
         ("ward lead", "episode.corrected"),
         ("ward lead", "alert.acknowledged"),

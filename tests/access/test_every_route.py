@@ -4,20 +4,36 @@ import re
 
 from tests.support.ward import ok
 
-ROLES = ["viewer", "observer", "clinician", "admin"]
-PUBLIC = {"/healthz", "/readyz", "/metrics", "/auth/status", "/auth/login", "/auth/setup"}
+ROLES = ["viewer", "responder", "observer", "clinician", "admin"]
+PUBLIC = {
+    "/healthz",
+    "/readyz",
+    "/metrics",
+    "/auth/status",
+    "/auth/login",
+    "/auth/setup",
+    "/auth/pair",
+    "/auth/sso/start",
+    "/auth/sso/callback",
+}
 # The first pattern that matches gives the lowest role that may call.
 LOWEST_ROLE = [
     (r"\w+ /v1/admin/", "admin"),
-    (r"\w+ /v1/(export|reports)|.*/(snooze|preview|suggestions)$|(PUT|DELETE) .*/policy$", "clinician"),
-    (r"GET |POST /(auth/logout|v1/me/password)$", "viewer"),
-    (r"\w+ /v1/sessions|.*/ack$", "observer"),
+    (r"\w+ /v1/(export|reports)|.*/(snooze|preview|suggestions|merge)$|(PUT|DELETE) .*/policy$", "clinician"),
+    (r"GET |POST /(auth/logout|v1/me/password|.*/listening)$", "viewer"),
+    (r".*/(ack|resolve)$", "responder"),
+    (r"\w+ /v1/(sessions|patients)", "observer"),
 ]
 RULE = {"level": "high", "measure": "p_onset", "horizon_min": 5, "raise_at": 0.9, "clear_at": 0.5}
 # Valid, so that nothing but the ward can be the reason for a refusal.
 BODIES = {
     "/sessions$": {"patient_id": "other", "ward": "main"},
     "/onsets$": {"id": "new", "behavior": "ED"},
+    "/help$": {"id": "call"},
+    "/listening$": {"id": "tab", "can_sound": True},
+    r"/sessions/\{id\}$": {"patient_id": "patient-of-main"},
+    r"^/v1/patients/\{patient_id\}$": {"ward": "main"},
+    "/merge$": {"into": "renamed"},
     "/batch$": {"onsets": []},
     "/snooze$": {"minutes": 5},
     "/policy$": {"rules": [RULE]},

@@ -4,6 +4,7 @@ import numpy as np
 
 from app.alerts.policies import set_override
 from app.alerts.policy import Policy
+from app.forecasts.tables import checkpoints
 from app.models.registry import load_posterior
 from app.schema import complete_metadata
 from app.sessions.history import load_cohort
@@ -86,3 +87,28 @@ def test_patients_own_parameters_leave_a_personal_model(ward, tmp_path):
     ok(erase(ward.api, "P01"))
     ward.restart()
     assert ward.forecast("P01")["model"]["id"] == model_id
+
+
+def test_erasure_follows_former_ids_moved_sessions_and_everything_of_the_stay(ward):
+    ward.use_posterior(example("personal", draws=20))
+    ok(ward.api.put("/v1/patients/mistyped", json={"ward": "main", "room": "Blue room", "plan": "Sing."}))
+    ward.record("mistyped", note="Bit a hand")
+    ok(ward.api.post("/v1/patients/mistyped/merge", json={"into": PATIENT}))
+    ward.end("mistyped")
+    ward.record_burst("other")
+    moved = ward.path("other")
+    ok(ward.api.patch(moved, json={"patient_id": PATIENT}))
+    call = ok(ward.api.post(f"{moved}/help", json={"id": "help-1"}))["alert"]
+    ward.end("other")
+    ward.start(PATIENT, minutes_ago=0)
+    ward.record(PATIENT)
+    ward.end(PATIENT)
+    assert "still up" in refusal(erase(ward.api), 409)
+    ok(ward.api.post(f"/v1/alerts/{call['id']}/resolve"))
+
+    traces = (PATIENT, "mistyped", "Blue room", "Sing.", "Bit a hand", "help-1", moved.rpartition("/")[2])
+    assert all(trace in everything_stored(ward) for trace in traces)
+    ok(erase(ward.api))
+    assert [trace for trace in traces if trace in everything_stored(ward)] == []
+    with ward.db.read() as tx:
+        assert tx.execute(checkpoints.select()).all() == []

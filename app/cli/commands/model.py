@@ -6,6 +6,7 @@ import typer
 
 from app.cli.common import JsonFlag, database, operator, print_json, print_table, say
 from app.clock import rfc3339
+from app.db import Database
 from app.errors import InvalidInput
 from app.exports.exporter import export_model
 from app.exports.files import replacing
@@ -34,17 +35,20 @@ def load(
         build_engine(posterior)  # checks that the draws can be served accurately
     except InvalidPosterior as error:
         raise InvalidInput(f"{file}: {error}") from error
-    with database() as db, db.write() as tx:
-        model_id = registry.store_model(tx, operator(), Candidate(posterior.family, "loaded", posterior))
-        model = registry.activate(tx, operator(), model_id) if activate else registry.get_model(tx, model_id)
+    with database() as db:
+        with db.write() as tx:
+            model_id = registry.store_model(tx, operator(), Candidate(posterior.family, "loaded", posterior))
+            model = registry.get_model(tx, model_id)
+        if activate:
+            model = _activate(db, model_id)
     _show(model, as_json)
 
 
 @_model.command()
 def activate(model_id: str, as_json: JsonFlag = False) -> None:
     """Serve a stored model. Activating an older one is the rollback."""
-    with database() as db, db.write() as tx:
-        model = registry.activate(tx, operator(), model_id)
+    with database() as db:
+        model = _activate(db, model_id)
     _show(model, as_json)
 
 
@@ -69,6 +73,12 @@ def export(model_id: str, file: Path) -> None:
     with database() as db, replacing(file) as output:
         export_model(db, operator(), model_id, output)
     say(f"Wrote {file}.")
+
+
+def _activate(db: Database, model_id: str) -> StoredModel:
+    from app.forecasts.activation import prepare_and_activate  # the engines are slow to import
+
+    return prepare_and_activate(db, operator(), model_id)
 
 
 def _read(file: Path) -> Posterior:

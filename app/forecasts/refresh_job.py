@@ -3,13 +3,18 @@
 from dataclasses import replace
 
 from app.db import Transaction
+from app.forecasts import checkpoints
+from app.forecasts.activation import rehearse
+from app.forecasts.outlook import ServedModel
 from app.jobs.queue import RunningJob
 from app.models import registry
 from app.models.fitting import fit_candidate
+from app.models.reference import ModelRef
 from app.models.registry import Candidate, SafetyCheck
 from app.models.safety import Trial
 from app.sessions.history import load_cohort
 from inference.cohort import Cohort, fingerprint
+from inference.online.build import build_engine
 
 _FIT_SHARE = 0.7
 
@@ -32,15 +37,29 @@ def run(job: RunningJob) -> None:
             _finish(tx, job, candidate, None)
         return
     trial = Trial(cohort, params["family"], params["seed"], lambda d: job.report(share + (1 - share) * d))
+    assert candidate.posterior
+    ref = ModelRef(
+        id=registry.new_model_id(candidate.family), family=candidate.family, source=candidate.source
+    )
+    model = ServedModel(ref, build_engine(candidate.posterior))
     # If someone activates another model meanwhile, the candidate must stand comparison with that one.
     while True:
         with job.db.read() as tx:
             active_id = registry.active_model_id(tx)
         check = trial.check_against(job.db, active_id)
+        learned = rehearse(job.db, model) if _may_serve(job, check) else []
         with job.db.write() as tx:
             if registry.active_model_id(tx, lock=True) == active_id:
-                _finish(tx, job, candidate, check)
-                return
+                _finish(tx, job, candidate, check, ref.id)
+                checkpoints.save(tx, model, [one for one in learned if not one[1].is_kept_for_good])
+                break
+    checkpoints.save_gradually(job.db, model, [one for one in learned if one[1].is_kept_for_good])
+    if _may_serve(job, check):
+        checkpoints.keep_only(job.db, {ref.id, active_id})
+
+
+def _may_serve(job: RunningJob, check: SafetyCheck) -> bool:
+    return check.outcome != "refused" or bool(job.params.get("override"))
 
 
 def _finish_if_nothing_new(job: RunningJob, cohort: Cohort) -> bool:
@@ -53,16 +72,22 @@ def _finish_if_nothing_new(job: RunningJob, cohort: Cohort) -> bool:
     return True
 
 
-def _finish(tx: Transaction, job: RunningJob, candidate: Candidate, check: SafetyCheck | None) -> None:
+def _finish(
+    tx: Transaction,
+    job: RunningJob,
+    candidate: Candidate,
+    check: SafetyCheck | None,
+    model_id: str | None = None,
+) -> None:
     verdict, override = check and check.model_dump(), job.params.get("override")
     checked = replace(candidate, diagnostics={**candidate.diagnostics, "safety_check": verdict})
-    model_id = registry.store_model(tx, job.actor, checked)
+    model_id = registry.store_model(tx, job.actor, checked, model_id)
     activated = False
     if check is None:
         reason = (
             f"Not activated: {candidate.error}." if candidate.error else "Stored and not activated, as asked."
         )
-    elif check.outcome == "refused" and not override:
+    elif not _may_serve(job, check):
         reason = f"Not activated: {check.reason}. An admin can still activate it."
     else:
         activated = registry.activate(tx, job.actor, model_id, override).active

@@ -1,0 +1,51 @@
+"""Judges a session after a recorder's request, and gathers what the recorder is told."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from app.access.caller import Caller
+from app.alerts.monitor import Judgement, reconsider
+from app.alerts.policies import model_and_policy
+from app.db import Transaction
+from app.errors import Unavailable
+from app.forecasts.outlook import Outlook
+from app.services import Services
+from app.sessions import store
+from app.sessions.access import left_behind
+from app.sessions.store import Session
+from app.sessions.tables import sessions
+
+_CATCH_UP_WAIT_S = 1
+
+
+def judge_for(
+    tx: Transaction, services: Services, caller: Caller, session: Session, taken_back: bool = False
+) -> Callable[[], dict[str, Any]]:
+    """Returns the fields of a `Standing`, to be computed after the commit."""
+    judgement = Judgement(tx, services, session)
+    if taken_back:
+        judgement.withdraw_if_groundless()
+    outlook, alerts = judgement.finish().outlook, judgement.alerts
+    if taken_back and not session.is_open:
+        reconsider(tx, services, session.patient_id)
+    if left_behind(caller, session):
+        then = max(session.transferred_at or 0, session.started_at)
+        outlook = replace(services.forecaster.outlook(tx, session, outlook.model.ref.id, 0, then), stale=True)
+        return lambda: {"forecast": outlook.standard_forecast, "alert": None}
+    fields = {"alert": alerts.get("risk"), "help": alerts.get("help")}
+    return lambda: fields | {"forecast": _caught_up(services, outlook).standard_forecast}
+
+
+def _caught_up(services: Services, outlook: Outlook) -> Outlook:
+    """The entry is stored and judged by now, so its answer can afford a moment's wait."""
+    key = outlook.session.key
+    if outlook.catching_up and services.forecaster.catch_up.request(key, outlook.model).wait(
+        _CATCH_UP_WAIT_S
+    ):
+        with suppress(Unavailable), services.db.read() as tx:
+            for session in store.find(tx, sessions.c.key == key):
+                model_id, policy = model_and_policy(tx, session)
+                return services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms)
+    return outlook

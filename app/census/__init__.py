@@ -1,0 +1,1 @@
+"""Admissions, transfers, discharges and mix-ups, with the observation and alerts that go along."""

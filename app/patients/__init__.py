@@ -1,0 +1,1 @@
+"""Who each patient is, and where they stay."""
