@@ -191,11 +191,10 @@ def test_a_long_episode_holds_the_alert_until_it_ends(ward):
     assert ward.story()[-1] == CLEARED
 
 
-def test_retracting_a_held_episode_lets_the_alert_clear(ward):
+def test_retracting_a_held_episode_ends_its_alert(ward):
     ward.record(id="slip", ongoing=True)
     assert not ok(ward.api.delete(f"{ward.path()}/onsets/slip"))["forecast"]["in_episode"]
-    ward.advance(seconds=60)
-    assert ward.story() == [RAISED, CLEARED]
+    assert ward.story() == [RAISED, ("alert.resolved", "retracted")]
 
 
 def test_ending_the_session_resolves_its_alerts(ward):
