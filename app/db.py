@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from sqlalchemy import URL, Connection, Engine, Table, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 
-from app.clock import Clock, system_clock
+from app.clock import Clock, SteadyClock, system_clock
 from app.errors import InvalidInput, Unavailable
+from app.outages import READ_ONLY, WriteWatch, is_outage, why_refused
 from app.sqlite import driver, empty_log
 from app.sqlite import engine as sqlite_engine
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 _LOCK_WAIT_S = 5
 _POOL = {"pool_size": 8, "max_overflow": 8, "pool_timeout": 3, "hide_parameters": True}
-_OVER_A_POSTGRES_LIMIT = "54"
 _POSTGRES_READER = {"lock_timeout": f"{_LOCK_WAIT_S}s"}
 # A frozen replica must not hold a ward's counter for ever.
 _POSTGRES_WRITER = _POSTGRES_READER | {"idle_in_transaction_session_timeout": "60s"}
@@ -56,7 +56,8 @@ class Transaction:
 class Database:
     def __init__(self, url: str, clock: Clock = system_clock) -> None:
         self.url = _parse_url(url)
-        self.clock = clock
+        self.clock = SteadyClock.on(clock)
+        self.writes = WriteWatch()
         self.is_postgres = self.url.get_backend_name() == "postgresql"
         self.server: Server | None = None
         if self.is_postgres:
@@ -114,11 +115,21 @@ class Database:
                 tx = Transaction(connection, self.clock())
                 yield tx
         except (exc.SQLAlchemyError, driver.OperationalError) as error:
-            if not _is_outage(error):
+            if refusal := why_refused(error):
+                self._note_refusal(refusal)
+                raise Unavailable(f"the database is unavailable: {refusal}") from None
+            if not is_outage(error):
                 raise
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise Unavailable(f"the database is unavailable: {cause}") from error
         tx._committed()
+
+    def _note_refusal(self, refusal: str) -> None:
+        if self.writes.refusal != refusal:
+            _log.error("the database refuses writes: %s", refusal)
+        self.writes.note_refusal(refusal)
+        if refusal == READ_ONLY:
+            self._writer.dispose()  # a connection stays read-only, or on the standby, for as long as it lives
 
     @contextmanager
     def _counted_write(self) -> Iterator[None]:
@@ -144,17 +155,6 @@ class Database:
             yield
         finally:
             self._sqlite_turn.release()
-
-
-def _is_outage(error: Exception) -> bool:
-    """Whether trying again may help. Both drivers also call some faults of a statement operational."""
-    cause = getattr(error, "orig", error)
-    if isinstance(cause, driver.OperationalError):
-        return getattr(cause, "sqlite_errorcode", driver.SQLITE_ERROR) != driver.SQLITE_ERROR
-    if str(getattr(cause, "sqlstate", "")).startswith(_OVER_A_POSTGRES_LIMIT):
-        return False
-    lost = getattr(error, "connection_invalidated", False)
-    return lost or isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError)
 
 
 def _parse_url(text: str) -> URL:

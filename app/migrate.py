@@ -13,6 +13,7 @@ from app.clock import Clock, system_clock
 from app.db import Database, Transaction
 from app.errors import InvalidInput, Unavailable
 from app.models.registry import install_published
+from app.timekeeping.agreement import follow
 
 _MIGRATION_LOCK = 0x77617264
 _BUSY_WAIT_S = 120
@@ -22,6 +23,7 @@ def open_database(url: str, clock: Clock = system_clock) -> Database:
     db = Database(url, clock)
     try:
         _wait_and_migrate(db)
+        follow(db)
     except BaseException:
         db.close()
         raise
@@ -52,6 +54,7 @@ def _wait_and_migrate(db: Database) -> None:
 
 def _migrate(db: Database) -> None:
     with db.read() as tx:
+        _check_encoding(tx)
         if _is_current(tx):
             return
     with db.write() as tx:
@@ -60,6 +63,17 @@ def _migrate(db: Database) -> None:
             tx.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
         command.upgrade(alembic_config(tx), "head")
         install_published(tx)
+
+
+def _check_encoding(tx: Transaction) -> None:
+    """Any other encoding refuses some names and notes. One that holds a ward already goes on working."""
+    if not tx.is_postgres or (encoding := tx.scalar(text("SHOW server_encoding"))) == "UTF8":
+        return
+    if MigrationContext.configure(tx.connection).get_current_revision() is None:
+        raise InvalidInput(
+            f"the database's encoding is {encoding}, and Wardcast needs UTF8: "
+            "create one with `createdb --encoding UTF8 --template template0`"
+        )
 
 
 def _is_current(tx: Transaction) -> bool:

@@ -1,7 +1,8 @@
 """Connections to PostgreSQL that fail promptly when the server is gone, or there but silent.
 
 A time limit on statements would cut off a long import. So a connection that has waited a while asks
-whether the server still accepts a new one, and gives up only if it does not.
+whether the server still answers a new one, and gives up only if it does not. A pooler answers logins by
+itself, so a connection counts only once it has answered a query.
 """
 
 import threading
@@ -15,9 +16,13 @@ from sqlalchemy import URL, Engine, create_engine, event, exc
 
 _Result = TypeVar("_Result")
 _PATIENCE_S = 1
+_FIRST_ANSWER_S = 2
 _SILENT = "it does not answer"
+# How PgBouncer refuses a login when it is the server behind it that is silent.
+_NO_SERVER = ("cannot connect to server", "server login has been failing")
 _CONNECT_DEFAULTS: dict[str, Any] = {
     "application_name": "wardcast",
+    "client_encoding": "utf8",
     "connect_timeout": 2,
     "tcp_user_timeout": 5000,
     "keepalives_idle": 2,
@@ -62,8 +67,8 @@ class Server:
         if self._silent:
             raise _Silence(_SILENT)
         try:
-            connection = _WatchedConnection.connect(**(self._parameters | parameters))
-        except psycopg.errors.ConnectionTimeout:
+            connection = _answering(self._parameters | parameters)
+        except (psycopg.errors.ConnectionTimeout, _Silence):
             self._silent = time.monotonic() - self._heard_at > _PATIENCE_S
             raise
         connection.server = self
@@ -88,12 +93,29 @@ class Server:
     def _probe_goes_unanswered(self) -> bool:
         asked_at = time.monotonic()
         try:
-            psycopg.connect(**self._parameters).close()
-        except psycopg.errors.ConnectionTimeout:
+            _answering(self._parameters).close()
+        except (psycopg.errors.ConnectionTimeout, _Silence):
             return self._heard_at < asked_at  # a server that answers others is only busy
         except psycopg.OperationalError:
             pass  # a refusal, such as "too many clients", is an answer
         return False
+
+
+def _answering(parameters: dict[str, Any]) -> "_WatchedConnection":
+    """A new connection that has reached PostgreSQL itself."""
+    try:
+        connection = _WatchedConnection.connect(**(parameters | {"autocommit": True}))
+    except psycopg.OperationalError as error:
+        if any(words in str(error) for words in _NO_SERVER):
+            raise _Silence(_SILENT) from error
+        raise
+    try:
+        connection.execute("SELECT 1")
+        connection.autocommit = parameters.get("autocommit", False)
+    except psycopg.OperationalError as error:
+        connection.close()
+        raise _Silence(f"{_SILENT}, or its pooler has no connection to spare") from error
+    return connection
 
 
 class _WatchedConnection(psycopg.Connection):
@@ -101,23 +123,27 @@ class _WatchedConnection(psycopg.Connection):
 
     def wait(self, gen: PQGen[_Result], *args: Any, **kwargs: Any) -> _Result:
         try:
-            return super().wait(gen if self.server is None else _watch(gen, self.server), *args, **kwargs)
+            return super().wait(_watch(gen, self.server), *args, **kwargs)
         except _Silence:
             self.close()
             raise
 
 
-def _watch(exchange: PQGen[_Result], server: Server) -> PQGen[_Result]:
-    """psycopg resumes an exchange about ten times a second, even when its socket is not ready."""
-    ask_at = time.monotonic() + _PATIENCE_S
+def _watch(exchange: PQGen[_Result], server: Server | None) -> PQGen[_Result]:
+    """psycopg resumes an exchange about ten times a second, even when its socket is not ready.
+
+    Without a `server` it is a connection's first exchange, which is never a long one.
+    """
+    ask_at = time.monotonic() + (_PATIENCE_S if server else _FIRST_ANSWER_S)
     try:
         waiting_for = next(exchange)
         while True:
             ready = yield waiting_for
             if ready & Ready.R:
-                server.note_answer()
+                if server:
+                    server.note_answer()
             elif time.monotonic() > ask_at:
-                if server.is_silent():
+                if server is None or server.is_silent():
                     raise _Silence(_SILENT)
                 ask_at = time.monotonic() + _PATIENCE_S
             waiting_for = exchange.send(ready)

@@ -19,6 +19,7 @@ from app.jobs.tables import workers
 from app.logs import configure_logging
 from app.models.schedule import start_if_due
 from app.settings import Settings
+from app.timekeeping.agreement import follow
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.5
@@ -79,6 +80,7 @@ class Worker:
     def _show_life(self) -> None:
         if time.monotonic() - self._seen_at < _SIGN_OF_LIFE_S:
             return
+        follow(self._db)
         with self._db.write() as tx:
             tx.execute(
                 workers.delete().where((workers.c.id == self._id) | (workers.c.seen_at < tx.now - DAY))

@@ -13,6 +13,7 @@ from app.db import Database
 from app.errors import Refusal, Unavailable
 from app.jobs.queue import Job, LeaseLost, RunningJob
 from app.logs import configure_logging
+from app.timekeeping.agreement import follow
 
 _log = logging.getLogger(__name__)
 # Each has `run(job: RunningJob)`. They are imported only here, since they bring in JAX.
@@ -39,6 +40,7 @@ def run_job(database_url: str, job: Job) -> None:
         os.nice(10)  # alerts on the same machine come first
     configure_logging()
     running = RunningJob(Database(database_url), job)
+    follow(running.db)
     # If the database is away, the job stays unfinished and is taken up again.
     with suppress(LeaseLost, Unavailable):
         try:

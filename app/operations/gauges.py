@@ -16,6 +16,7 @@ from app.models.registry import active_model_id, get_model
 from app.services import Services
 from app.sessions.tables import sessions
 from app.stream.hub import Hub
+from app.timekeeping.tables import pulse
 from app.webhooks import endpoints
 from app.webhooks.schemas import Status
 
@@ -36,7 +37,8 @@ class Gauges(Collector):
                 stored = [*_queues(tx), *_liveness(tx)]
         except Unavailable:
             stored = []
-        yield _gauge("database_up", "Whether the database answered this scrape.", bool(stored))
+        up = bool(stored) and not self._services.db.writes.trouble
+        yield _gauge("database_up", "Whether the database answered this scrape, and takes writes.", up)
         yield from stored
 
 
@@ -56,6 +58,8 @@ def _liveness(tx: Transaction) -> Iterator[Metric]:
     earliest = tx.scalar(select(func.min(sessions.c.next_check_at)))
     overdue = 0 if earliest is None else max(tx.now - earliest, 0)
     yield _gauge("deadline_lag_seconds", "How long the oldest deadline is overdue.", overdue / SECOND)
+    lead = (tx.scalar(select(pulse.c.lead)) or 0) / SECOND
+    yield _gauge("clock_lead_seconds", "How far the service's time is ahead of the machine's clock.", lead)
     model = get_model(tx, active_model_id(tx))
     age: dict[str, float] = {model.source: (tx.now - model.created_at) / SECOND}
     yield _labelled("model_age_seconds", "Time since the active model was stored.", "source", age)

@@ -36,7 +36,10 @@ def read_readiness(services: AppServices) -> Readiness:
     """This replica can record onsets and raise alerts. Otherwise 503, with the same `checks`."""
     checks = _check_database_and_model(services)
     checks |= {"deadlines": services.loops["deadlines"].progressing, "accepting": not services.draining}
-    if causes := [_CAUSES[name] for name, passed in checks.items() if not passed]:
+    wording = _CAUSES
+    if trouble := services.db.writes.trouble:
+        checks["database"], wording = False, _CAUSES | {"database": trouble}
+    if causes := [wording[name] for name, passed in checks.items() if not passed]:
         refusal = Unavailable(f"not ready: {'; '.join(causes)}")
         refusal.extensions["checks"] = checks
         raise refusal

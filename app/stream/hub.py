@@ -81,6 +81,8 @@ class Hub:
         self._subscribers[ward].add(subscriber)
         self._resend[ward].update(session_ids)
         self._new_events.set()
+        if trouble := self._services.db.writes.trouble:  # or the snapshot would read as live
+            self._tell_unavailable(trouble)
         try:
             yield subscriber
         finally:
@@ -162,7 +164,9 @@ class Hub:
                 subscriber.drop(UNAUTHENTICATED, "the login has ended or the token was revoked")
             elif not valid[subscriber.caller].may_see(subscriber.ward):
                 subscriber.drop(FORBIDDEN, "access to this ward was removed")
-        if not self._services.loops["deadlines"].healthy:
+        if trouble := self._services.db.writes.trouble:
+            self._tell_unavailable(trouble)
+        elif not self._services.loops["deadlines"].healthy:
             self._tell_unavailable("alerts are not being judged")
         elif not self._failing - {"heartbeat"}:
             self._tell_everyone({"type": "heartbeat", "server_time": rfc3339(now)})

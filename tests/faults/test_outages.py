@@ -67,9 +67,13 @@ def test_an_outage_is_refused_announced_and_recovered_from(database_and_outage):
             assert ok(ward.api.get("/readyz"), 503)["checks"]["database"] is False
             assert scrape(ward.api)["wardcast_database_up"] == 0
             ok(ward.api.get("/healthz"))
-            with pytest.raises(ConnectionClosed) as latecomer:
-                ward.subscribe().receive()
-            assert latecomer.value.rcvd.code == 1013
+            if ward.db.is_postgres:
+                with pytest.raises(ConnectionClosed) as latecomer:
+                    ward.subscribe().receive()
+                assert latecomer.value.rcvd.code == 1013
+            else:  # a lock keeps no reader out under WAL
+                latecomer = ward.subscribe()
+                assert [latecomer.receive()["type"] for _ in range(2)] == ["snapshot", "unavailable"]
             ward.clock.now += 120_000
         print(f"slowest of {len(refused)} refusals: {max(r.elapsed for r in refused).total_seconds():.2f} s")
 

@@ -131,3 +131,10 @@ def test_replicas_that_start_together_migrate_once(database_url, upgrading):
         check_every_row_is_there(database_url)
     with closing(Database(database_url)) as db, db.read() as tx:
         assert tx.execute(select(models.c.id)).scalars().all() == ["exp-old" if upgrading else "published"]
+
+
+@pytest.mark.parametrize("encoding", ["SQL_ASCII", "LATIN1"])
+def test_a_new_postgres_database_in_another_encoding_is_refused_with_the_remedy(postgres, encoding):
+    url = postgres.new_database(f"template0 ENCODING '{encoding}'")
+    with pytest.raises(InvalidInput, match=f"encoding is {encoding}.*--encoding UTF8"):
+        open_database(url)

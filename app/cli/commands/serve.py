@@ -6,7 +6,7 @@ import typer
 from app.access.accounts import issue_setup_code
 from app.cli.common import database, say
 from app.db import Database
-from app.errors import InvalidInput
+from app.errors import InvalidInput, Unavailable
 from app.logs import configure_logging
 from app.settings import load_settings
 
@@ -51,8 +51,12 @@ def worker() -> None:
 
 def _greet(db: Database, address: str) -> None:
     say(f"Wardcast is at {address}")
-    with db.write() as tx:
-        code = issue_setup_code(tx)
+    try:
+        with db.write() as tx:
+            code = issue_setup_code(tx)
+    except Unavailable as error:  # it starts all the same, to tell the wards and to recover
+        say(f"It is not ready: {error.detail}")
+        return
     if code is not None:
         say("There is no admin yet. Create one in a browser, with this link that works once:")
         say(f"  {address}/#setup={code}")

@@ -1,0 +1,25 @@
+"""The replicas' pulse, and housekeeping."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0007"
+down_revision = "0006"
+
+
+def upgrade() -> None:
+    op.create_table(
+        "pulse",
+        sa.Column("slot", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("at", sa.BigInteger(), nullable=False),
+        sa.Column("lead", sa.BigInteger(), nullable=False),
+        sa.Column("off_since", sa.BigInteger()),
+        sa.Column("boot", sa.Text()),
+        sa.Column("origin", sa.BigInteger(), nullable=False),
+        sa.Column("refusal", sa.Text()),
+        sa.Column("refused_by", sa.Text()),
+        sa.Column("refused_at", sa.BigInteger()),
+        sa.Column("ballast", sa.LargeBinary()),
+        sa.CheckConstraint("slot = 1", name=op.f("ck_pulse_one_row")),
+        sa.PrimaryKeyConstraint("slot", name=op.f("pk_pulse")),
+    )
