@@ -17,6 +17,7 @@ from app.http.guard import Guard
 from app.http.problems import Problem, install_problem_handlers
 from app.metrics import Measure
 from app.models.registry import active_model_id
+from app.operations.pulse import pulse_loop
 from app.services import Services
 from app.settings import Settings
 from app.stream.hub import Hub
@@ -66,6 +67,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         sender = Sender(services)
         shutdown.push_async_callback(run_in_threadpool, sender.finish)
         loops = [Loop("deadlines", lambda: pass_deadlines(services), every_s=0.2), sender.loop]
+        loops.append(pulse_loop(services.db))
         if services.db.server is not None:
             listener = Listener(services.db.server, services.wake_stream)
             shutdown.callback(listener.close)
