@@ -6,11 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from inference.cohort import Cohort, ObservedSession
+from inference.carried import carried_levels
+from inference.cohort import Cohort, ObservedSession, observed_cohort
 from inference.compiled import compiled
+from inference.evaluation.replay import opening_states, states_at
 from inference.families.base import Floats
 from inference.families.personal import patient_columns, shape
-from inference.online.engine import Memory
+from inference.online.engine import State
 from inference.online.personal import PersonalEngine
 from inference.posterior import Posterior
 
@@ -24,36 +26,52 @@ _engine = lru_cache(maxsize=1)(PersonalEngine)
 def session_log_likelihoods(posterior: Posterior, cohort: Cohort) -> Floats:
     """For a fitted patient, given each draw of their effects.
 
-    For any other, the predictive density given their earlier sessions in the cohort, the same for all draws.
+    For any other, the predictive density given their earlier sessions, the same for all draws.
     """
     columns = patient_columns(posterior.draws, posterior.labels)
-    memories: dict[str, Memory] = {}
+    cohort = observed_cohort(cohort)
+    fitted = [index for index, session in enumerate(cohort) if session.patient_id in columns]
+    others = [index for index, session in enumerate(cohort) if session.patient_id not in columns]
     result = np.empty((posterior.size, len(cohort)))
-    for index, session in enumerate(cohort):
-        if session.patient_id in columns:
-            result[:, index] = _given_effects(posterior, columns[session.patient_id], session)
-            continue
+    carried = carried_levels([cohort[index] for index in fitted], shape(posterior.draws).rates)
+    for index, (session, level) in zip(fitted, carried, strict=True):
+        result[:, index] = _given_effects(posterior, columns[session.patient_id], session, level)
+    if others:
         engine = _engine(posterior)
-        memory = memories.get(session.patient_id) or engine.first_memory(session.patient_id)
-        state = engine.start(memory, session.session_id)
-        for at, behavior in zip(session.onsets, session.behaviors, strict=True):
-            state = engine.observe(state, at, behavior)
-        result[:, index] = engine.log_evidence(state, session.duration)
-        memories[session.patient_id] = engine.finish(state, session.duration)
+        openings = _openings(engine, [cohort[index] for index in others])
+        for index, (session, opening) in zip(others, openings, strict=True):
+            (closing,) = states_at(engine, opening, session, [session.duration])
+            result[:, index] = engine.log_evidence(closing, session.duration)
     return result
+
+
+def compensators(posterior: Posterior, cohort: Cohort) -> Iterator[Floats]:
+    """For each session, the running total of its predictive hazards."""
+    engine = _engine(posterior)
+    for session, opening in _openings(engine, cohort):
+        yield np.cumsum(np.maximum(list(_hazards(engine, opening, session)), 0))
 
 
 def predictive_hazards(posterior: Posterior, session: ObservedSession) -> Iterator[float]:
     """The hazard of the wait for each onset, then for the session's end, under the effects known by then."""
     engine = _engine(posterior)
-    state, since = engine.start(engine.first_memory(session.patient_id), session.session_id), 0.0
+    ((_, opening),) = _openings(engine, [session])
+    return _hazards(engine, opening, session)
+
+
+def _openings(engine: PersonalEngine, cohort: Cohort) -> Iterator[tuple[ObservedSession, State]]:
+    return opening_states(engine, cohort, {session.session_id for session in cohort})
+
+
+def _hazards(engine: PersonalEngine, state: State, session: ObservedSession) -> Iterator[float]:
+    since = 0.0
     for at, behavior in zip(session.onsets, session.behaviors, strict=True):
         yield engine.log_evidence(state, since) - engine.log_evidence(state, at)
         state, since = engine.observe(state, at, behavior), at
     yield engine.log_evidence(state, since) - engine.log_evidence(state, session.duration)
 
 
-def _given_effects(posterior: Posterior, column: int, session: ObservedSession) -> Floats:
+def _given_effects(posterior: Posterior, column: int, session: ObservedSession, carried: Floats) -> Floats:
     draws = posterior.draws
     jumps, rates = shape(draws)
     return _integrate_baseline(
@@ -61,6 +79,7 @@ def _given_effects(posterior: Posterior, column: int, session: ObservedSession) 
         np.maximum(draws["sd_session"], 1e-6),
         jumps * draws["patient_alpha"][:, column],
         rates,
+        carried,
         np.array(session.onsets, np.float64),
         float(session.duration),
     )
@@ -68,20 +87,19 @@ def _given_effects(posterior: Posterior, column: int, session: ObservedSession) 
 
 @compiled
 def _integrate_baseline(
-    means: Floats, sds: Floats, jumps: Floats, rates: Floats, onsets: Floats, duration: float
+    means: Floats, sds: Floats, jumps: Floats, rates: Floats, carried: Floats, onsets: Floats, duration: float
 ) -> Floats:
     result, excited, logs = np.empty(len(means)), np.empty(len(onsets)), np.empty(len(_NODES))
     for draw in range(len(means)):
         excited[:], triggered = 0.0, 0.0
         for term in range(len(rates)):
-            jump, rate, level = jumps[term, draw], rates[term, draw], 0.0
-            for index in range(1, len(onsets)):
-                level = (level + 1) * math.exp(rate * (onsets[index - 1] - onsets[index]))
+            jump, rate, level, since = jumps[term, draw], rates[term, draw], carried[term, draw], 0.0
+            for index in range(len(onsets)):
+                level *= math.exp(rate * (since - onsets[index]))
                 excited[index] += jump * level
-            if len(onsets):
-                triggered += (
-                    jump / rate * (len(onsets) - (level + 1) * math.exp(rate * (onsets[-1] - duration)))
-                )
+                level, since = level + 1, onsets[index]
+            left = level * math.exp(rate * (since - duration))
+            triggered += jump / rate * (carried[term, draw] + len(onsets) - left)
         mode, width = _log_baseline_mode(means[draw], sds[draw], excited, duration)
         for node in range(len(_NODES)):
             point = mode + width * _NODES[node]

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from inference.compiled import compiled
-from inference.families import FAMILIES, marked, nhpp, personal
+from inference.families import FAMILIES, nhpp, personal
 from inference.families.base import Draws, Floats
 from inference.online.paths import PATH_CAP
 from inference.onsets import BEHAVIORS, Behavior
@@ -45,18 +45,18 @@ def random_draw(posterior: Posterior, rng: Generator) -> Posterior:
 
 def draw_patient(model: Posterior, rng: Generator) -> Callable[[float], Events]:
     """A new patient under a single draw, as a function from a session's length to its onsets."""
-    draws, kernel = model.draws, FAMILIES[model.family].kernel
-    if kernel is None:
-        return lambda duration: _memoryless_events(nhpp.as_nhpp(draws), duration, rng)
-    if model.family == "personal":
+    draws, family = model.draws, FAMILIES[model.family]
+    if family.kernel is None:
+        return lambda duration: _memoryless_events(nhpp.as_nhpp(draws, family), duration, rng)
+    if family.learns_patients:
         return _personal_patient(draws, rng)
-    jumps, rates = kernel(draws)
-    if model.family == "marked":
-        baselines, matrix = marked.baselines(draws)[:, 0], marked.excitation_matrix(draws)[..., 0]
-        return lambda duration: Process(baselines, matrix * draws["beta"], rates[:, 0]).simulate(
-            duration, rng
-        )
-    return lambda duration: Process(draws["mu"], jumps.T, rates[:, 0]).simulate(duration, rng)
+    jumps, rates = family.kernel(draws)
+    if family.by_behavior:
+        baselines, matrix, decay = family.by_behavior(draws)
+        process = Process(baselines[:, 0], matrix[..., 0] * decay, rates[:, 0])
+    else:
+        process = Process(family.baseline(draws), jumps.T, rates[:, 0])
+    return lambda duration: process.simulate(duration, rng)
 
 
 def _personal_patient(draws: Draws, rng: Generator) -> Callable[[float], Events]:

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from app.db import Database
 from app.models.registry import Candidate
 from app.sessions.tables import sessions
-from inference.cohort import Cohort, fingerprint
+from inference.cohort import Cohort, apart, fingerprint
 from inference.fitting.fit import PAPER_SETTINGS, TooLittleData, fit
 
 _log = logging.getLogger(__name__)
@@ -24,6 +24,7 @@ def fit_candidate(
     progress: Callable[[float], None],
 ) -> Candidate:
     """A fit that fails comes back as a candidate with an error, so that its reason is kept."""
+    cohort = apart(cohort) if paper_settings else cohort
     with db.read() as tx:
         keys = {row.id: row.key for row in tx.execute(select(*sessions.c["id", "key"]))}
     size = {"sessions": len(cohort), "onsets": sum(len(session.onsets) for session in cohort)}

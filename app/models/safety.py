@@ -7,7 +7,7 @@ from app.db import Database
 from app.models import registry
 from app.models.exposure import exposure_of
 from app.models.registry import SafetyCheck
-from inference.cohort import Cohort
+from inference.cohort import Cohort, apart
 from inference.evaluation.comparison import Comparison, compare_forecasts
 from inference.evaluation.holdout import Split, split_later
 from inference.evaluation.results import Unavailable
@@ -22,7 +22,16 @@ _FEWEST_ONSETS = 10
 class Trial:
     """The candidate's family, fitted without the later sessions so that they can judge it."""
 
-    def __init__(self, cohort: Cohort, family: str, seed: int, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self,
+        cohort: Cohort,
+        family: str,
+        seed: int,
+        progress: Callable[[float], None],
+        sessions_apart: bool = False,
+    ) -> None:
+        """A candidate fitted with `sessions_apart` is still scored as it would be served."""
+        self._sessions_apart = sessions_apart
         self._cohort, self._family, self._seed, self._progress = cohort, family, seed, progress
 
     def check_against(self, db: Database, active_id: str) -> SafetyCheck:
@@ -69,7 +78,8 @@ class Trial:
                 f"it needs {_FEWEST_SESSIONS} later sessions with {_FEWEST_ONSETS} onsets between them, "
                 f"and has {len(split.held_out)} with {onsets}"
             )
-        engine = self._engine(self._family, split, self._progress)
+        training = apart(split.training) if self._sessions_apart else split.training
+        engine = self._engine(self._family, Split(training, split.held_out), self._progress)
         return engine if isinstance(engine, Unavailable) else (split, engine)
 
     def _engine(

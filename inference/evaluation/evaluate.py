@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.cohort import Cohort, ObservedSession
+from inference.cohort import Cohort, ObservedSession, observed_cohort
 from inference.evaluation.elpd import Elpd, session_elpd
 from inference.evaluation.goodness import (
     COUNT_TRIALS,
@@ -19,7 +19,7 @@ from inference.evaluation.replay import opening_states
 from inference.evaluation.results import Unavailable
 from inference.evaluation.scores import HorizonScores, score_horizon
 from inference.evaluation.windows import WindowRule, Windows, forecast_windows
-from inference.likelihood import rescaled_times, session_log_likelihoods
+from inference.likelihood import compensators, session_log_likelihoods
 from inference.online.build import build_engine
 from inference.online.engine import Engine
 from inference.posterior import Posterior
@@ -61,10 +61,11 @@ def evaluate(
     progress: Callable[[float], None] | None = None,
 ) -> Evaluation:
     """Every fold must score at least one session."""
-    rule = rule or WindowRule()
+    cohort, rule = observed_cohort(cohort), rule or WindowRule()
     sessions: list[ObservedSession] = []
     windows: list[Windows] = []
-    simulated, compensators, elpds = [], [], []
+    simulated, elpds = [], []
+    rescaled: list[NDArray[np.float64]] = []
     for number, fold in enumerate(folds):
 
         def advance(share: float, done: int = number) -> None:
@@ -76,7 +77,7 @@ def evaluate(
         windows.append(forecast_windows(engine, cohort, fold.scored, rule, advance))
         windows[-1]["fold"] = number
         simulated.append(_simulated_counts(engine, cohort, fold.scored, rule.seed))
-        compensators += [np.append(*rescaled_times(fold.posterior, s)) for s in scored]
+        rescaled += compensators(fold.posterior, scored)
         in_fit = np.array([s.session_id in fold.in_fit for s in scored])
         elpds.append(session_elpd(session_log_likelihoods(fold.posterior, scored), in_fit))
         sessions += scored
@@ -87,8 +88,8 @@ def evaluate(
         horizons=[score_horizon(all_windows, horizon) for horizon in rule.horizons],
         wasserstein=count_distance(_counts(sessions), simulated_counts),
         simulated_counts=simulated_counts,
-        rescaling=check_rescaling(compensators),
-        residuals=_counts(sessions) - np.array([values[-1] for values in compensators]),
+        rescaling=check_rescaling(rescaled),
+        residuals=_counts(sessions) - np.array([values[-1] for values in rescaled]),
         elpd=_joined(elpds),
     )
     if progress:

@@ -3,11 +3,13 @@
 import zlib
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.cohort import Cohort, ObservedSession
+from inference.cohort import Cohort, ObservedSession, observed_cohort
+from inference.continuation import inherit
 from inference.evaluation.replay import opening_states, states_at
 from inference.online.engine import STANDARD_HORIZONS, Engine, State
 
@@ -16,7 +18,7 @@ WINDOWS_PER_SESSION = 25
 # The median count is 0 whenever an onset is less likely than not. Well under that, simulating is wasted.
 _SURELY_ZERO_BELOW = 0.3
 
-# One row for each window. `since_onset` is infinite before a session's first onset.
+# One row for each window. `since_onset` is infinite while the session has no onset and carries none.
 _WINDOW = np.dtype(
     [
         ("patient", object),
@@ -52,6 +54,14 @@ class WindowRule:
         return horizon + shares * (session.duration - 2 * horizon)
 
 
+class _Past(NamedTuple):
+    """What the baselines know of a patient's earlier sessions. `last_onset` is on this session's clock."""
+
+    onsets: int = 0
+    minutes: float = 0.0
+    last_onset: float = -np.inf
+
+
 def _session_seed(session: ObservedSession) -> int:
     """Depends on the session's content, since an import gives the same session a new id."""
     return zlib.crc32(np.append(session.onsets, session.duration).tobytes())
@@ -65,10 +75,11 @@ def forecast_windows(
     progress: Callable[[float], None] | None = None,
 ) -> Windows:
     """Windows of the `scored` sessions. The cohort's other sessions serve only as patients' history."""
-    history = _earlier_totals(cohort)
+    cohort = observed_cohort(cohort)
+    pasts = dict(inherit(cohort, lambda session: session.predecessor, _past))
     parts = [np.empty(0, _WINDOW)]
     for done, (session, opening) in enumerate(opening_states(engine, cohort, scored), start=1):
-        windows = _observed_windows(session, rule, *history[session.session_id])
+        windows = _observed_windows(session, rule, pasts[session])
         _add_forecasts(windows, engine, opening, session, rule)
         parts.append(windows)
         if progress:
@@ -76,19 +87,21 @@ def forecast_windows(
     return np.concatenate(parts)
 
 
-def _earlier_totals(cohort: Cohort) -> dict[str, tuple[int, float]]:
-    """For each session, the onsets and minutes of that patient's earlier ones."""
-    running: dict[str, tuple[int, float]] = {}
-    totals = {}
-    for session in cohort:
-        onsets, minutes = totals[session.session_id] = running.get(session.patient_id, (0, 0.0))
-        running[session.patient_id] = (onsets + len(session.onsets), minutes + session.duration)
-    return totals
+def _past(session: ObservedSession, earlier: _Past | None) -> _Past:
+    before = session.predecessor
+    if before is None or earlier is None:
+        return _Past()
+    cut = min(before.duration, session.elapsed)
+    onsets = before.onsets_by(cut)
+    last_onset = float(before.onsets[onsets - 1]) if onsets else earlier.last_onset
+    return _Past(
+        earlier.onsets + onsets,
+        earlier.minutes + cut,
+        last_onset - session.elapsed if session.continued else -np.inf,
+    )
 
 
-def _observed_windows(
-    session: ObservedSession, rule: WindowRule, earlier_onsets: int, earlier_minutes: float
-) -> Windows:
+def _observed_windows(session: ObservedSession, rule: WindowRule, past: _Past) -> Windows:
     starts = [rule.starts(session, horizon) for horizon in rule.horizons]
     windows = np.zeros(sum(map(len, starts)), _WINDOW)
     windows["patient"], windows["session"] = session.patient_id, session.session_id
@@ -99,9 +112,9 @@ def _observed_windows(
     start = windows["start"]
     before = np.searchsorted(session.onsets, start, side="right")
     windows["count"] = np.searchsorted(session.onsets, start + windows["horizon"], side="right") - before
-    windows["since_onset"] = start - np.append(-np.inf, session.onsets)[before]
+    windows["since_onset"] = start - np.append(past.last_onset, session.onsets)[before]
     # Half an onset keeps the rate above 0, and ranks a long quiet record below a short one.
-    windows["past_rate"] = (earlier_onsets + before + 0.5) / (earlier_minutes + start)
+    windows["past_rate"] = (past.onsets + before + 0.5) / (past.minutes + start)
     return windows
 
 

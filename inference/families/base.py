@@ -47,6 +47,14 @@ class Kernel(NamedTuple):
         return self.jumps * (-np.expm1(-self.rates * lag) / self.rates)
 
 
+class ByBehavior(NamedTuple):
+    """An onset of `source` adds `matrix[source, target] * decay * exp(-decay * lag)` to `target`."""
+
+    baselines: Floats  # [behaviour, draw]
+    matrix: Floats  # [source, target, draw]
+    decay: Floats
+
+
 @dataclass(frozen=True)
 class Family:
     """`kernel` and `branching_factor` are None where onsets do not excite each other.
@@ -54,6 +62,11 @@ class Family:
     `priors` is keyed by what the sampler draws, which is the parameters unless the family says otherwise.
     `check` raises InvalidPosterior for draws that break a rule between parameters.
     `derived` gives further scalars to report, and a fit needs `least_ess` effective draws of everything.
+
+    Code asks a family what it can do, never what it is called. `plain_title` is for ward staff.
+    `precise_kernel` replaces in likelihoods a kernel that is approximated for speed. Without a kernel, a
+    `trend` k makes the intensity `baseline * k * t ** (k - 1)`. With `by_behavior`, the kernel's term `j`
+    belongs to the onsets of behaviour `j`. A family that `learns_patients` has the parameters of `personal`.
     """
 
     name: str
@@ -66,6 +79,11 @@ class Family:
     check: Callable[[Draws], None] | None = None
     derived: Callable[[Draws], Draws] = lambda _: {}
     least_ess: int = 1000
+    plain_title: str = ""
+    precise_kernel: Callable[[Draws], Kernel] | None = None
+    trend: Callable[[Draws], Floats] | None = None
+    by_behavior: Callable[[Draws], ByBehavior] | None = None
+    learns_patients: bool = False
 
 
 BASELINE = Parameter("baseline onsets per minute")

@@ -10,6 +10,7 @@ def _kernel(draws: Draws) -> Kernel:
 FAMILY = Family(
     name="exp",
     title="Hawkes process, exponential kernel",
+    plain_title="Bursts that fade at one pace",
     parameters={
         "mu": BASELINE,
         "alpha": Parameter("onsets that one onset triggers", may_equal_low=True),

@@ -28,6 +28,7 @@ def check_decay_order(draws: Draws) -> None:
 FAMILY = Family(
     name="exp2",
     title="Hawkes process, two exponential kernels",
+    plain_title="Bursts with a fast and a slow fade",
     parameters={
         "mu": BASELINE,
         "alpha0": Parameter("onsets that one onset triggers quickly", may_equal_low=True),

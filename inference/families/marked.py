@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from inference.families.base import UNIT_GAMMA, Draws, Family, Floats, Kernel, Parameter, Prior
+from inference.families.base import UNIT_GAMMA, ByBehavior, Draws, Family, Floats, Kernel, Parameter, Prior
 from inference.onsets import BEHAVIORS, Behavior
 
 BASELINE_NAMES = tuple(f"mu_{behavior}" for behavior in BEHAVIORS)
@@ -50,6 +50,7 @@ _MATRIX = {
 FAMILY = Family(
     name="marked",
     title="Hawkes process that tells behaviours apart",
+    plain_title="Tells the behaviours apart",
     parameters={
         **{f"mu_{behavior}": Parameter(f"baseline {behavior} onsets per minute") for behavior in BEHAVIORS},
         **_MATRIX,
@@ -64,4 +65,5 @@ FAMILY = Family(
     kernel=_kernel,
     branching_factor=_spectral_radius,
     derived=lambda draws: {"spectral_radius": _spectral_radius(draws)},
+    by_behavior=lambda draws: ByBehavior(baselines(draws), excitation_matrix(draws), draws["beta"]),
 )

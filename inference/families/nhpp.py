@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from inference.families import poisson
 from inference.families.base import UNIT_GAMMA, Draws, Family, Floats, Parameter
 from inference.onsets import MERGE_GAP_MS, MS_PER_MINUTE
 
@@ -10,9 +11,11 @@ EARLIEST_MIN = MERGE_GAP_MS / 2 / MS_PER_MINUTE
 _LARGEST_LOG = 600.0
 
 
-def as_nhpp(draws: Draws) -> Draws:
-    """Draws of `nhpp` as they are, and draws of `poisson` as its case without a trend."""
-    return draws if "k" in draws else {"alpha": draws["mu"], "k": np.ones_like(draws["mu"])}
+def as_nhpp(draws: Draws, family: Family | None = None) -> Draws:
+    """Draws of a family without a kernel, as those of `nhpp`. By default it is `nhpp` or `poisson`."""
+    family = family or (FAMILY if "k" in draws else poisson.FAMILY)
+    baseline = family.baseline(draws)
+    return {"alpha": baseline, "k": family.trend(draws) if family.trend else np.ones_like(baseline)}
 
 
 def intensity(draws: Draws, at: float) -> Floats:
@@ -39,9 +42,12 @@ def _bounded_exp(logarithm: Floats) -> Floats:
 FAMILY = Family(
     name="nhpp",
     title="Non-homogeneous Poisson process",
+    plain_title="A trend, no bursts",
     parameters={
         "alpha": Parameter("expected onsets in the first minute"),
         "k": Parameter("trend: above 1 the rate rises through a session"),
     },
     priors={"alpha": UNIT_GAMMA, "k": UNIT_GAMMA},
+    baseline=lambda draws: draws["alpha"],
+    trend=lambda draws: draws["k"],
 )

@@ -53,6 +53,7 @@ def _spread(meaning: str) -> Parameter:
 FAMILY = Family(
     name="personal",
     title="Hierarchical Hawkes process that learns each patient",
+    plain_title="Learns each patient",
     parameters={
         "mu": Parameter("the median patient's baseline onsets per minute"),
         "alpha": Parameter("onsets that one onset triggers in the median patient", high=_NEARLY_ONE),
@@ -83,4 +84,5 @@ FAMILY = Family(
     branching_factor=lambda draws: draws["alpha"],
     check=_check,
     least_ess=400,
+    learns_patients=True,
 )

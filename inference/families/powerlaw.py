@@ -18,9 +18,11 @@ from inference.families.base import (
     Prior,
 )
 
-# The longest session, and the longest horizon at its end.
+# The longest session, and the longest horizon at its end. A stay has longer lags, but the error for an onset
+# never grows beyond its size here, by when the kernel itself is minute.
 _LONGEST_LAG_MIN = 7 * 24 * 60 + 120
 _SERVING_TOLERANCE = 3e-4
+_SCORING_TOLERANCE = 1e-7
 _LARGEST_ERROR = 1e-3
 _MOST_TERMS = 160
 
@@ -80,6 +82,7 @@ def _branching_factor(draws: Draws) -> Floats:
 FAMILY = Family(
     name="powerlaw",
     title="Hawkes process, power-law kernel",
+    plain_title="Bursts with a long tail",
     parameters={
         "mu": BASELINE,
         "k": Parameter("size of the excitation", may_equal_low=True),
@@ -95,4 +98,5 @@ FAMILY = Family(
     kernel=kernel,
     branching_factor=_branching_factor,
     check=_check,
+    precise_kernel=lambda draws: kernel(draws, _SCORING_TOLERANCE),
 )

@@ -14,7 +14,7 @@ from inference.cohort import Cohort
 from inference.families import FAMILIES
 from inference.families.base import UNIT_GAMMA
 from inference.fitting.fit import FitResult, SamplerSettings, fit_target
-from inference.fitting.flat import FlatCohort, excitation, flatten, onset_rate, triggered_share, typical_gap
+from inference.fitting.flat import FlatCohort, excite, flatten, onset_rate, triggered_share, typical_gap
 from inference.fitting.target import Target, Values, constrain, unconstrain
 
 _PRIORS = {**FAMILIES["exp"].priors, "mean_mu0": UNIT_GAMMA}
@@ -43,9 +43,11 @@ def fit_edge_effect(
 def edge_log_likelihood(values: Values, mu0: jax.Array, flat: FlatCohort) -> jax.Array:
     mu, alpha, beta = values["mu"], values["alpha"], values["beta"]
     left = jnp.exp(-beta * flat.times)
-    intensity = mu * (1 - left) + mu0[flat.session] * left + alpha * beta * excitation(flat, beta)
+    level, carried = excite(flat, beta)
+    intensity = mu * (1 - left) + mu0[flat.session] * left + alpha * beta * level
     from_start = (mu0 - mu) * -jnp.expm1(-beta * flat.durations) / beta
-    expected = mu * flat.durations.sum() + from_start.sum() + alpha * triggered_share(flat, beta).sum()
+    triggered = triggered_share(flat, beta).sum() + carried.sum()
+    expected = mu * flat.durations.sum() + from_start.sum() + alpha * triggered
     return jnp.asarray(jnp.log(intensity).sum() - expected)
 
 

@@ -1,11 +1,11 @@
 """Fit a family to a cohort, and say whether the result can be trusted."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from inference.cohort import Cohort
+from inference.cohort import Cohort, ObservedSession, Recorded, observed_cohort
 from inference.families import FAMILIES
 from inference.fitting import marked, personal, pooled
 from inference.fitting.convergence import Diagnostics, diagnose, find_problems
@@ -55,7 +55,7 @@ class FitResult:
 
 
 def fit(
-    cohort: Cohort,
+    cohort: Iterable[ObservedSession | Recorded],
     family: str,
     *,
     seed: int,
@@ -66,6 +66,7 @@ def fit(
     if family not in TARGETS:
         raise ValueError(f"family must be one of {', '.join(TARGETS)}, not {family!r}")
     started = time.perf_counter()
+    cohort = observed_cohort(cohort)
     _check_enough_data(cohort)
     result = fit_target(TARGETS[family](cohort), family, seed=seed, settings=settings, progress=progress)
     problems = result.problems

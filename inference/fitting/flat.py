@@ -7,8 +7,9 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.cohort import Cohort
+from inference.cohort import Cohort, observed_cohort
 from inference.families.base import Floats
+from inference.fitting.stays import Stays, levels, link_onsets
 
 
 class FlatCohort(NamedTuple):
@@ -20,15 +21,19 @@ class FlatCohort(NamedTuple):
     remaining: Floats  # until the session's end
     session: NDArray[np.intp]
     durations: Floats
+    stays: Stays | None = None  # where a session continues another
 
 
 def flatten(cohort: Cohort) -> FlatCohort:
+    cohort = observed_cohort(cohort)
     times = np.concatenate([session.onsets for session in cohort])
     session = np.repeat(np.arange(len(cohort)), [len(session.onsets) for session in cohort])
     durations = np.array([session.duration for session in cohort], np.float64)
     follows = (np.diff(session, prepend=-1) == 0).astype(np.float64)
     gaps = np.diff(times, prepend=0.0) * follows
-    return FlatCohort(times, gaps, follows, durations[session] - times, session, durations)
+    return FlatCohort(
+        times, gaps, follows, durations[session] - times, session, durations, link_onsets(cohort)
+    )
 
 
 def onset_rate(flat: FlatCohort) -> float:
@@ -39,6 +44,18 @@ def typical_gap(flat: FlatCohort) -> float:
     """The median wait from one onset to the next in its session: the data's own time scale."""
     gaps = flat.gaps[flat.gaps > 0]
     return float(np.median(gaps)) if len(gaps) else 1 / onset_rate(flat)
+
+
+def excite(flat: FlatCohort, beta: jax.Array, kinds: Floats | None = None) -> tuple[jax.Array, jax.Array]:
+    """`excitation` with the onsets that each session carries, and for each session their `triggered_share`.
+
+    With `kinds`, the onsets' behaviours as one-hot rows, both have a column for each behaviour.
+    """
+    if flat.stays is None:
+        columns = () if kinds is None else kinds.shape[1:]
+        return excitation(flat, beta, kinds), jnp.zeros((len(flat.durations), *columns))
+    at_onsets, at_starts = levels(flat.stays, beta, by_behavior=kinds is not None)
+    return at_onsets, (at_starts.T * -jnp.expm1(-beta * flat.durations)).T
 
 
 def excitation(flat: FlatCohort, beta: jax.Array, sizes: Floats | None = None) -> jax.Array:

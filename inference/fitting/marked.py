@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from inference.cohort import Cohort
 from inference.families.base import Floats
 from inference.families.marked import BASELINE_NAMES, FAMILY, MATRIX_NAMES, one_hot
-from inference.fitting.flat import FlatCohort, excitation, flatten, onset_rate, triggered_share, typical_gap
+from inference.fitting.flat import FlatCohort, excite, flatten, onset_rate, triggered_share, typical_gap
 from inference.fitting.target import Target, Values, from_priors
 
 
@@ -22,8 +22,9 @@ def _log_likelihood(values: Values, data: _Data) -> jax.Array:
     beta = values["beta"]
     baselines = jnp.stack([values[name] for name in BASELINE_NAMES])
     matrix = jnp.array([[values[name] for name in row] for row in MATRIX_NAMES.values()])
-    intensities = baselines + beta * excitation(flat, beta, kinds) @ matrix
-    triggered = triggered_share(flat, beta) @ kinds @ matrix.sum(axis=1)
+    level, carried = excite(flat, beta, kinds)
+    intensities = baselines + beta * level @ matrix
+    triggered = (triggered_share(flat, beta) @ kinds + carried.sum(axis=0)) @ matrix.sum(axis=1)
     return (
         jnp.log((intensities * kinds).sum(axis=1)).sum()
         - baselines.sum() * jnp.sum(flat.durations)

@@ -16,7 +16,7 @@ from scipy.optimize import minimize
 from inference.cohort import Cohort
 from inference.families.base import Floats
 from inference.families.personal import FAMILY
-from inference.fitting.flat import FlatCohort, excitation, flatten, onset_rate, triggered_share, typical_gap
+from inference.fitting.flat import FlatCohort, excite, flatten, onset_rate, triggered_share, typical_gap
 from inference.fitting.target import Target, Values, constrain, jit, unconstrain
 
 _START = {
@@ -121,22 +121,33 @@ def _point(position: Values, data: _Data) -> _Point:
     )
 
 
-def _at_onsets(point: _Point, data: _Data) -> tuple[jax.Array, jax.Array, jax.Array]:
-    """For each onset: the baseline, the excitation, and the onsets that it is expected to trigger."""
+def _at_onsets(point: _Point, data: _Data) -> tuple[jax.Array, jax.Array, jax.Array, jax.Array]:
+    """For each onset: the baseline, the excitation, and the onsets that it is expected to trigger.
+
+    Then, for each session, those that the onsets carried into it are expected to trigger.
+    """
     values, flat = point.values, data.flat
-    level = triggered = jnp.zeros(())
+    level = triggered = carried = jnp.zeros(())
     for share, beta in ((values["fast_share"], values["beta0"]), (1 - values["fast_share"], values["beta1"])):
-        level += share * beta * excitation(flat, beta)
+        term_level, term_carried = excite(flat, beta)
+        level += share * beta * term_level
         triggered += share * triggered_share(flat, beta)
-    branching = values["patient_alpha"][data.patient][flat.session]
-    return point.session_baselines[flat.session], branching * level, branching * triggered
+        carried += share * term_carried
+    of_sessions = values["patient_alpha"][data.patient]
+    branching = of_sessions[flat.session]
+    return (
+        point.session_baselines[flat.session],
+        branching * level,
+        branching * triggered,
+        of_sessions * carried,
+    )
 
 
 def _log_density(position: Values, data: _Data) -> jax.Array:
     point = _point(position, data)
-    baseline, excited, triggered = _at_onsets(point, data)
+    baseline, excited, triggered, carried = _at_onsets(point, data)
     at_onsets = (jnp.log(baseline + excited) - triggered).sum()
-    return point.log_prior + at_onsets - point.session_baselines @ data.flat.durations
+    return point.log_prior + at_onsets - point.session_baselines @ data.flat.durations - carried.sum()
 
 
 def _rough_mode(data: _Data) -> dict[str, Floats]:
@@ -167,14 +178,14 @@ def _rough_mode(data: _Data) -> dict[str, Floats]:
 def _evidence_near(position: Values, data: _Data) -> tuple[_Evidence, _Evidence]:
     """Each effect's slope and curvature, from the share of each onset that is owed to the baseline."""
     point = _point(position, data)
-    baseline, excited, triggered = _at_onsets(point, data)
+    baseline, excited, triggered, carried = _at_onsets(point, data)
     spontaneous = baseline / (baseline + excited)
 
     def by_session(at_onsets: jax.Array) -> jax.Array:
         return jax.ops.segment_sum(at_onsets, data.flat.session, len(data.patient))
 
-    def by_patient(at_onsets: jax.Array) -> jax.Array:
-        return jax.ops.segment_sum(by_session(at_onsets), data.patient, len(data.excitation_evidence.pull))
+    def by_patient(of_sessions: jax.Array) -> jax.Array:
+        return jax.ops.segment_sum(of_sessions, data.patient, len(data.excitation_evidence.pull))
 
     def around(effect: jax.Array, slope: jax.Array, precision: jax.Array) -> _Evidence:
         return _Evidence(precision, slope + precision * effect)
@@ -183,8 +194,8 @@ def _evidence_near(position: Values, data: _Data) -> tuple[_Evidence, _Evidence]
     expected = point.session_baselines * data.flat.durations
     return around(
         jax.scipy.special.logit(alpha),
-        (1 - alpha) * by_patient(1 - spontaneous - triggered),
-        (1 - alpha) ** 2 * by_patient((1 - spontaneous) ** 2),
+        (1 - alpha) * by_patient(by_session(1 - spontaneous - triggered) - carried),
+        (1 - alpha) ** 2 * by_patient(by_session((1 - spontaneous) ** 2)),
     ), around(
         jnp.log(point.session_baselines),
         by_session(spontaneous) - expected,

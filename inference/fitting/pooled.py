@@ -7,12 +7,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax.scipy.special import gammaln
 
-from inference.cohort import Cohort
+from inference.carried import carried_levels
+from inference.cohort import Cohort, observed_cohort
 from inference.families import FAMILIES
 from inference.families.base import Floats
 from inference.families.nhpp import EARLIEST_MIN
 from inference.families.powerlaw import decay_grid
-from inference.fitting.flat import FlatCohort, excitation, flatten, onset_rate, triggered_share, typical_gap
+from inference.fitting.flat import FlatCohort, excite, flatten, onset_rate, triggered_share, typical_gap
 from inference.fitting.target import Target, Values, constrain, from_priors, unconstrain
 from inference.likelihood import excitation_levels
 
@@ -65,8 +66,9 @@ def _straighten_nhpp(vector: jax.Array, data: _NhppData) -> jax.Array:
 def _hawkes_log_likelihood(flat: FlatCohort, mu: jax.Array, *terms: tuple[jax.Array, jax.Array]) -> jax.Array:
     intensity, expected = mu, mu * jnp.sum(flat.durations)
     for alpha, beta in terms:
-        intensity += alpha * beta * excitation(flat, beta)
-        expected += alpha * triggered_share(flat, beta).sum()
+        level, carried = excite(flat, beta)
+        intensity += alpha * beta * level
+        expected += alpha * (triggered_share(flat, beta).sum() + carried.sum())
     return jnp.log(intensity).sum() - expected
 
 
@@ -151,9 +153,14 @@ def _powerlaw_log_density(position: Values, data: _PowerlawData) -> jax.Array:
 
 def powerlaw_target(cohort: Cohort) -> Target:
     flat = flatten(cohort)
-    rates, step = decay_grid(_C_RANGE, _P_RANGE, _POWERLAW_TOLERANCE, float(flat.durations.max()))
-    levels = np.array([level for session in cohort for level in excitation_levels(session.onsets, rates)])
+    longest_lag = flat.stays.longest if flat.stays else float(flat.durations.max())
+    rates, step = decay_grid(_C_RANGE, _P_RANGE, _POWERLAW_TOLERANCE, longest_lag)
     reaches = np.array([-np.expm1(-rate * flat.remaining).sum() / rate for rate in rates])
+    at_onsets: list[Floats] = []
+    for session, carried in carried_levels(observed_cohort(cohort), rates[:, None]):
+        at_onsets += excitation_levels(session.onsets, rates, carried=carried[:, 0])
+        reaches -= carried[:, 0] * np.expm1(-rates * session.duration) / rates
+    levels = np.array(at_onsets)
     start = {"mu": onset_rate(flat) / 2, "c": min(2 * typical_gap(flat), 2.0), "p": 1.7}
     return Target(
         start={"shared": np.append(unconstrain(_POWERLAW_PRIORS, start), np.log(0.5))},

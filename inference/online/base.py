@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from inference.checks import check_minutes
 from inference.families.base import Floats
 from inference.online.engine import Counts, Forecast, HorizonForecast, Memory, Spread, State
 from inference.online.packing import pack_arrays, unpack_arrays
@@ -41,6 +42,11 @@ def _summarize_counts(paths: NDArray[np.int64]) -> list[Counts]:
         Counts(median, total / PATHS, q05, q25, q75, q95, capped=most >= PATH_CAP)
         for (q05, q25, median, q75, q95, most), total in zip(ranked, totals, strict=True)
     ]
+
+
+def _check_horizons(horizons: Sequence[float]) -> None:
+    for horizon in horizons:
+        check_minutes("a horizon", horizon)
 
 
 class BaseEngine(ABC):
@@ -98,20 +104,24 @@ class BaseEngine(ABC):
     def median_p_onset(
         self, state: State, at: float, horizon: float, behavior: Behavior | None = None
     ) -> float:
+        _check_horizons([horizon])
         hazards = np.sort(self._hazard(self._present(state, at), horizon, behavior))
         low, high = np.expm1(-hazards[[(len(hazards) - 1) // 2, len(hazards) // 2]]).tolist()
         return float(-(low + high) / 2)
 
     def risk(self, state: State, at: float, horizon: float) -> tuple[Spread, Spread]:
+        _check_horizons([horizon])
         present = self._present(state, at)
         p_onset = -np.expm1(-self._hazard(present, horizon, None))
         intensity, probability = spreads(np.array([self._intensity(present), p_onset]))
         return intensity, probability
 
     def count_paths(self, state: State, at: float, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
+        _check_horizons(horizons)
         return self._counts(self._present(state, at), horizons, seed)
 
     def forecast(self, state: State, at: float, horizons: Sequence[float]) -> Forecast:
+        _check_horizons(horizons)
         present = self._present(state, at)
         asked = (None, *self._behaviors)
         rows = np.array(

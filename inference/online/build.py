@@ -21,9 +21,10 @@ def build_engine(posterior: Posterior) -> Engine:
 
 
 def _engine(posterior: Posterior) -> Engine:
-    if posterior.family == "personal":
+    family = FAMILIES[posterior.family]
+    if family.learns_patients:
         return PersonalEngine(posterior)
-    family, draws = FAMILIES[posterior.family], posterior.thinned(PATHS).draws
-    if posterior.family == "marked":
-        return MarkedEngine(draws)
-    return HawkesEngine(family, draws) if family.kernel else MemorylessEngine(as_nhpp(draws))
+    draws = posterior.thinned(PATHS).draws
+    if family.by_behavior:
+        return MarkedEngine(draws, family)
+    return HawkesEngine(family, draws) if family.kernel else MemorylessEngine(as_nhpp(draws, family))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.families import marked
-from inference.families.base import Draws, Floats
+from inference.families.base import Draws, Family, Floats
 from inference.online.hawkes import Excitation, HawkesEngine, sum_terms
 from inference.online.paths import hawkes_counts
 from inference.onsets import BEHAVIORS, Behavior
@@ -21,10 +21,10 @@ class MarkedEngine(HawkesEngine):
 
     _behaviors = BEHAVIORS
 
-    def __init__(self, draws: Draws) -> None:
-        super().__init__(marked.FAMILY, draws)
-        self._baselines, self._matrix = marked.baselines(draws), marked.excitation_matrix(draws)
-        self._beta = draws["beta"]
+    def __init__(self, draws: Draws, family: Family = marked.FAMILY) -> None:
+        assert family.by_behavior
+        super().__init__(family, draws)
+        self._baselines, self._matrix, self._beta = family.by_behavior(draws)
         self._jumps = self._matrix * self._beta
         self._cascades = lru_cache(maxsize=32 * len(BEHAVIORS))(self._cascade)
 

@@ -37,23 +37,23 @@ def integral(family, v, history, start, end):
     return quad(lambda at: intensity(family, v, history, at), start, end, epsabs=1e-12, epsrel=1e-11)[0]
 
 
-def compensators(family, v, session):
-    """At each onset, then at the end."""
+def compensators(family, v, session, carried=()):
+    """At each onset, then at the end. `carried` is the history before the session's start."""
     history = list(zip(session.onsets, session.behaviors, strict=True))
     times, total, result = [0.0, *session.onsets, session.duration], 0.0, []
     for index in range(len(times) - 1):
-        total += integral(family, v, history[:index], times[index], times[index + 1])
+        total += integral(family, v, [*carried, *history[:index]], times[index], times[index + 1])
         result.append(total)
     return result
 
 
-def log_likelihood(family, v, session):
+def log_likelihood(family, v, session, carried=()):
     history = list(zip(session.onsets, session.behaviors, strict=True))
     at_onsets = sum(
-        math.log(intensity(family, v, history[:index], at or 0.125 / 60 * (family == "nhpp")))
+        math.log(intensity(family, v, [*carried, *history[:index]], at or 0.125 / 60 * (family == "nhpp")))
         for index, (at, _) in enumerate(history)
     )
-    return at_onsets - compensators(family, v, session)[-1]
+    return at_onsets - compensators(family, v, session, carried)[-1]
 
 
 def as_exp2(v, baseline, branching):

@@ -15,6 +15,7 @@ from inference.fitting.target import jit
 from inference.onsets import BEHAVIORS
 from tests.inference import direct
 from tests.inference.cohorts import session
+from tests.inference.stays import TANGLED, history_of
 
 COHORT = [
     session([0.0, 0.4, 3.0, 3.1, 20.0], 20.0, ["SIB", "ED", "ATO", "OTHER", "SIB"], "A", "1"),
@@ -22,6 +23,10 @@ COHORT = [
     # A long lag is where a careless exp(-beta * lag) has a gradient of NaN.
     session([1.0, 1.2, 9000.0], 9001.0, ["ED", "SIB", "ED"], "A", "3"),
 ]
+both_cohorts = pytest.mark.parametrize(
+    "cohort",
+    [pytest.param(COHORT, id="apart"), pytest.param(TANGLED, id="continued", marks=pytest.mark.extended)],
+)
 
 
 def log_prior(priors, values):
@@ -40,7 +45,7 @@ def log_volume(function, vector):
 def log_behaviour_probabilities(values, past):
     total = 0.0
     for index, (at, target) in enumerate(zip(past.onsets, past.behaviors, strict=True)):
-        history = list(zip(past.onsets[:index], past.behaviors[:index], strict=True))
+        history = [*history_of(past), *zip(past.onsets[:index], past.behaviors[:index], strict=True)]
         others = [
             name for name in values for other in BEHAVIORS if other != target and name.endswith(f"_{other}")
         ]
@@ -50,8 +55,9 @@ def log_behaviour_probabilities(values, past):
 
 
 @pytest.mark.parametrize("family", direct.POOLED)
-def test_the_density_is_prior_times_likelihood(family):
-    target, priors = TARGETS[family](COHORT), FAMILIES[family].priors
+@both_cohorts
+def test_the_density_is_prior_times_likelihood(family, cohort):
+    target, priors = TARGETS[family](cohort), FAMILIES[family].priors
     vector = target.start["shared"] + np.random.default_rng(0).normal(0, 0.4, len(priors))
 
     def drawn(vector):
@@ -63,9 +69,9 @@ def test_the_density_is_prior_times_likelihood(family):
     density = jit(jax.value_and_grad(lambda vector: target.log_density({"shared": vector}, target.data)))
     values = {k: float(v) for k, v in jit(target.parameters)({"shared": vector}, target.data).items()}
     expected = log_prior(priors, jit(drawn)(vector)) + log_volume(drawn, vector)
-    expected += sum(direct.log_likelihood(family, values, past) for past in COHORT)
+    expected += sum(direct.log_likelihood(family, values, past, history_of(past)) for past in cohort)
     if family == "marked":
-        expected += sum(log_behaviour_probabilities(values, past) for past in COHORT)
+        expected += sum(log_behaviour_probabilities(values, past) for past in cohort)
     found, gradient = density(vector)
     assert found.dtype == np.float64
     assert float(found) == pytest.approx(expected, rel=1e-5 if family == "powerlaw" else 1e-8)
@@ -75,8 +81,9 @@ def test_the_density_is_prior_times_likelihood(family):
     assert np.array(gradient) == pytest.approx(np.array(slopes), abs=1e-5)
 
 
-def test_the_personal_density_is_prior_times_likelihood():
-    target, flat = TARGETS["personal"](COHORT), flatten(COHORT)
+@both_cohorts
+def test_the_personal_density_is_prior_times_likelihood(cohort):
+    target, flat = TARGETS["personal"](cohort), flatten(cohort)
     start, unravel = ravel_pytree(dict(target.start))
     logit_of = jax.scipy.special.logit
 
@@ -106,11 +113,11 @@ def test_the_personal_density_is_prior_times_likelihood():
         .logpdf(x["patients"])
         .sum()
     )
-    for past, log_baseline in zip(COHORT, x["sessions"], strict=True):
+    for past, log_baseline in zip(cohort, x["sessions"], strict=True):
         patient = target.labels["patient"].index(past.patient_id)
         expected += stats.norm.logpdf(log_baseline, x["patients"][patient, 0], v["sd_session"])
         own = direct.as_exp2(v, np.exp(log_baseline), v["patient_alpha"][patient])
-        expected += direct.log_likelihood("exp2", own, past)
+        expected += direct.log_likelihood("exp2", own, past, history_of(past))
     omitted_constant = len(target.start["effects"]) * np.log(2 * np.pi) / 2
     found = jit(target.log_density)(unravel(vector), target.data)
     assert float(found) - omitted_constant == pytest.approx(expected, rel=1e-8)

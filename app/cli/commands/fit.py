@@ -20,7 +20,8 @@ def fit(
     activate: Annotated[bool, typer.Option("--activate", help="Serve it, if it converges.")] = False,
     seed: Annotated[int, typer.Option(min=0, max=2**31 - 1)] = 0,
     paper_settings: Annotated[
-        bool, typer.Option("--paper-settings", help="The paper's sampler settings, which are much slower.")
+        bool,
+        typer.Option("--paper-settings", help="As in the paper: sessions apart, and a far slower sampler."),
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -34,8 +35,10 @@ def fit(
             candidate = fit_candidate(db, load_cohort(db), family, seed, paper_settings, progress)
         with db.write() as tx:
             model = registry.get_model(tx, registry.store_model(tx, operator(), candidate))
-            if activate and model.error is None:
-                model = registry.activate(tx, operator(), model.id)
+        if activate and model.error is None:
+            from app.forecasts.activation import prepare_and_activate
+
+            model = prepare_and_activate(db, operator(), model.id)
     if as_json:
         print_json(model.model_dump())
     elif model.parameters:
