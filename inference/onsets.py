@@ -9,7 +9,7 @@ MERGE_GAP_MS = 250
 MS_PER_MINUTE = 60_000
 
 # Of episodes that start together, the most dangerous names the onset, whatever order they arrived in.
-_TIE_ORDER = {"ATO": 0, "SIB": 1, "ED": 2, "OTHER": 3}
+TIE_ORDER = {"ATO": 0, "SIB": 1, "ED": 2, "OTHER": 3}
 
 
 class Episode(NamedTuple):
@@ -32,7 +32,7 @@ class Onset(NamedTuple):
 def continue_merge(episodes: Iterable[Episode], latest_end_ms: int | None) -> tuple[list[Onset], int | None]:
     """Merge episodes that follow earlier ones. Returns their onsets and the new latest end."""
     onsets = []
-    for start_ms, end_ms, behavior in sorted(episodes, key=lambda e: (e.start_ms, _TIE_ORDER[e.behavior])):
+    for start_ms, end_ms, behavior in sorted(episodes, key=lambda e: (e.start_ms, TIE_ORDER[e.behavior])):
         if latest_end_ms is None or start_ms - latest_end_ms > MERGE_GAP_MS:
             onsets.append(Onset(start_ms, behavior))
         latest_end_ms = max(at for at in (start_ms, end_ms, latest_end_ms) if at is not None)
