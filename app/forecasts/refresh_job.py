@@ -36,7 +36,13 @@ def run(job: RunningJob) -> None:
         with job.db.write() as tx:
             _finish(tx, job, candidate, None)
         return
-    trial = Trial(cohort, params["family"], params["seed"], lambda d: job.report(share + (1 - share) * d))
+    trial = Trial(
+        cohort,
+        params["family"],
+        params["seed"],
+        lambda d: job.report(share + (1 - share) * d),
+        sessions_apart=params["paper_settings"],
+    )
     assert candidate.posterior
     ref = ModelRef(
         id=registry.new_model_id(candidate.family), family=candidate.family, source=candidate.source

@@ -10,7 +10,7 @@ from app.http.fields import Body, Name
 from app.http.paging import Page, Paging
 from app.jobs import queue
 from app.jobs.queue import Job
-from app.models import registry, schedule
+from app.models import family_routes, registry, schedule
 from app.models.families import check_family
 from app.models.reference import ModelRef
 from app.models.registry import StoredModel
@@ -20,6 +20,7 @@ from app.services import AppServices
 from inference.families import DEFAULT_FAMILY
 
 router = APIRouter(tags=["models"])
+router.include_router(family_routes.router)
 _Reason = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500, pattern=r"^[^\x00]*$")
 ]
