@@ -1,4 +1,4 @@
-"""The replicas' pulse, and housekeeping."""
+"""The replicas' pulse, clients' slow clocks, and housekeeping."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,6 +8,8 @@ down_revision = "0006"
 
 
 def upgrade() -> None:
+    op.add_column("sessions", sa.Column("clock_lag", sa.BigInteger(), nullable=False, server_default="0"))
+    op.add_column("sessions", sa.Column("late_run", sa.JSON(none_as_null=True)))
     op.create_table(
         "pulse",
         sa.Column("slot", sa.Integer(), autoincrement=False, nullable=False),
