@@ -12,6 +12,7 @@ from tests.support.ward import ok
 LAN_HOST = "ward.test"
 PASSWORD = "correct horse battery"
 SIZES = {"desktop": (1440, 900), "landscape": (1180, 820), "portrait": (820, 1180), "phone": (390, 844)}
+WALL = (1920, 1080)
 
 _REPORT_BREACHES = """addEventListener("securitypolicyviolation", (event) => {
   throw new Error(`${event.violatedDirective} blocked ${event.blockedURI}`);
@@ -31,7 +32,7 @@ class Devices:
 
     def blank(self, size="landscape", script=None, url=None, **options):
         """A page of a new browser profile, before it has loaded anything."""
-        width, height = SIZES[size]
+        width, height = WALL if size == "wall" else SIZES[size]
         defaults = {"locale": "en-GB", "timezone_id": "UTC", "service_workers": "allow"}
         context = self._browser.new_context(
             base_url=url or self._ward.url, viewport={"width": width, "height": height}, **defaults | options

@@ -7,29 +7,9 @@ from app.clock import MINUTE
 from tests.inference.cohorts import example
 from tests.support.ward import Replica, ok
 from tests.web.devices import PASSWORD, all_sent, click, log_in, pad, pick, until
+from tests.web.station import LISTEN, arm, hears
 
 pytestmark = pytest.mark.slow
-
-# The lengths in seconds of the alarm patterns that are looping.
-LISTEN = """window.looping = new Set();
-    const { start, stop } = AudioBufferSourceNode.prototype;
-    Object.assign(AudioBufferSourceNode.prototype, {
-        start() { if (this.loop) looping.add(this); start.call(this); },
-        stop() { looping.delete(this); stop.call(this); },
-    });"""
-PATTERNS = {4: "alert", 2: "escalated", 6: "lost"}
-
-
-def hears(page, *patterns):
-    def playing():
-        return [PATTERNS[s] for s in page.evaluate("[...looping].map((source) => source.buffer.duration)")]
-
-    until(page, lambda: playing() == list(patterns))
-
-
-def arm(page):
-    click(page, "Sound is off: turn on")
-    expect(page.locator(".arm")).to_have_text("Sound is on")
 
 
 def add_user(ward, name, role):

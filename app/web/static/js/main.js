@@ -2,8 +2,9 @@
 
 import { account, checkIn, currentWard, may, refreshAccount } from "./core/account.js";
 import { ApiError, ignoreApiError } from "./core/api.js";
-import { device, keepForOffline } from "./core/device.js";
+import { device } from "./core/device.js";
 import { fill, h, patch } from "./core/dom.js";
+import { keepForOffline } from "./core/release.js";
 import { Scope } from "./core/scope.js";
 import { button, empty } from "./core/widgets.js";
 import { outbox } from "./recorder/outbox.js";
@@ -15,6 +16,7 @@ import { notices } from "./shell/notices.js";
 import { SCREENS } from "./shell/screens.js";
 import { applyTheme } from "./shell/theme.js";
 import { rearmOnGesture, soundingAlerts, updateAlarm } from "./station/alarm.js";
+import { stayOnDuty } from "./station/duty.js";
 import { feed } from "./station/feed.js";
 
 const CHECK_IN_MS = 10_000;
@@ -93,7 +95,8 @@ async function start() {
   page.every(1000, drawFrame);
   startSending(page);
   rearmOnGesture(page);
-  keepForOffline();
+  stayOnDuty(page);
+  keepForOffline(page);
 }
 
 start();

@@ -34,6 +34,6 @@ export function erasurePage(root) {
     h("div.actions", submit("Erase for good", "danger")),
   );
   const warning =
-    "This removes the patient's sessions, episodes and alerts on every ward, and cannot be undone. Earlier backups and exports still hold them.";
+    "This removes everything about the patient, on every ward, and cannot be undone. Earlier backups and exports still hold them.";
   fill(root, card("Erase a patient", h("p", warning), eraseForm, result));
 }

@@ -1,4 +1,3 @@
-// @ts-nocheck
 // Administration, a page for each subject.
 
 import { fill, h } from "../core/dom.js";
@@ -11,6 +10,7 @@ import { modelsPage } from "./models.js";
 import { wardsPage } from "./wards.js";
 import { webhooksPage } from "./webhooks.js";
 
+/** @type {[string, string, Function][]} */
 const PAGES = [
   ["users", "Users", usersPage],
   ["devices", "Devices", devicesPage],
@@ -24,14 +24,10 @@ const PAGES = [
 
 export function adminScreen(root, scope, { page }) {
   const [current, , show] = PAGES.find(([name]) => name === page) ?? PAGES[0];
-  const tab = ([name, title]) =>
-    h("a", { href: link("admin", { page: name }), "aria-current": name === current && "page" }, title);
-  const content = h("div.stack", empty("Loading…"));
-  fill(
-    root,
-    h("h1", "Administration"),
-    h("nav.tabs", { "aria-label": "Administration" }, PAGES.map(tab)),
-    content,
+  const tabs = PAGES.map(([name, title]) =>
+    h("a", { href: link("admin", { page: name }), "aria-current": name === current && "page" }, title),
   );
+  const content = h("div.stack", empty("Loading…"));
+  fill(root, h("h1", "Administration"), h("nav.tabs", { "aria-label": "Administration" }, tabs), content);
   return show(content, scope);
 }

@@ -1,4 +1,3 @@
-// @ts-nocheck
 // Requests to the service.
 
 import { announce } from "./scope.js";
@@ -63,7 +62,9 @@ export async function request(method, url, options = {}) {
   }
 }
 
-async function exchange(method, url, { body, background, asFile, timeout = TIMEOUT_MS }) {
+async function exchange(method, url, options) {
+  const { background, asFile, keepalive, timeout = TIMEOUT_MS } = options;
+  let { body } = options;
   const headers = { "X-CSRF-Token": csrfToken };
   if (background) headers["X-Wardcast-Background"] = "1";
   if (body && !(body instanceof FormData)) {
@@ -76,6 +77,7 @@ async function exchange(method, url, { body, background, asFile, timeout = TIMEO
       method,
       headers,
       body,
+      keepalive,
       redirect: "error",
       signal: AbortSignal.timeout(timeout),
     });

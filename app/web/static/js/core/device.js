@@ -1,37 +1,48 @@
-// @ts-nocheck
-// What the browser offers only over HTTPS: opening offline, and keeping the screen awake.
+// Keeping the screen and the page awake, which browsers offer only over HTTPS.
 
 import { announce } from "./scope.js";
 
-const UPDATE_CHECK_MS = 600_000;
+const RETRY_MS = 2000;
 
+/** Announces "change". `updated` says that a reload would bring a new release. */
 export const device = Object.assign(new EventTarget(), { updated: false });
 
-export function keepForOffline() {
-  const workers = navigator.serviceWorker;
-  if (!workers) return;
-  if (workers.controller) {
-    workers.addEventListener("controllerchange", () => {
-      device.updated = true;
-      announce(device);
-    });
-  }
-  const rules = { createScriptURL: () => "/service-worker.js" };
-  const policy = window.trustedTypes?.createPolicy("service-worker", rules) ?? rules;
-  workers
-    .register(policy.createScriptURL(""))
-    // A station stays open for weeks, and the browser looks for a new release only when a page loads.
-    .then((registration) => setInterval(() => registration?.update().catch(() => {}), UPDATE_CHECK_MS))
-    .catch((error) => console.warn("Not kept for offline use:", error));
-}
+// One lock serves every scope that wants it, as an iPad would grant a second one only after another tap.
+const wanting = new Set();
+let [lock, asking, refused] = [null, false, false];
+
+/** Whether the screen should be kept awake, and the browser will not do it. */
+export const maySleep = () => refused && wanting.size > 0;
 
 /** The browser drops the lock whenever the page is hidden, so it is taken again. */
 export function keepAwake(scope) {
-  let lock = null;
-  scope.every(2000, async () => {
-    if (document.hidden || lock?.released === false) return;
-    lock = await navigator.wakeLock?.request("screen").catch(() => null);
-    if (scope.closed) lock?.release();
+  wanting.add(scope);
+  scope.every(RETRY_MS, takeLock);
+  scope.on(window, "click", () => takeLock());
+  scope.onClose(() => {
+    wanting.delete(scope);
+    // The next screen may want it too.
+    setTimeout(dropUnwantedLock);
   });
-  scope.onClose(() => lock?.release());
+}
+
+async function takeLock() {
+  if (asking || document.hidden || lock?.released === false) return;
+  asking = true;
+  lock = await navigator.wakeLock?.request("screen").catch(() => null);
+  [asking, refused] = [false, !lock];
+  dropUnwantedLock();
+  announce(device);
+}
+
+function dropUnwantedLock() {
+  if (wanting.size) return;
+  lock?.release();
+  lock = null;
+}
+
+/** Edge freezes a background tab after two hours, whatever its sockets do, unless it holds a Web Lock. */
+export function keepRunning(scope) {
+  const closed = new Promise((resolve) => scope.onClose(resolve));
+  navigator.locks?.request("wardcast-station", { mode: "shared" }, () => closed).catch(() => {});
 }

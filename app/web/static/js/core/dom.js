@@ -1,4 +1,3 @@
-// @ts-nocheck
 // Builds and updates elements. Strings only ever become text nodes, so users' text cannot become markup.
 
 const SVG = "http://www.w3.org/2000/svg";
@@ -32,7 +31,7 @@ export function fill(parent, ...children) {
 
 /** Like `fill`, but keeps matching elements, so a live update takes away neither the focus nor a tap. */
 export function patch(parent, ...children) {
-  const focused = document.activeElement;
+  const focused = /** @type {HTMLElement} */ (document.activeElement);
   patchChildren(parent, nodes(children));
   if (focused !== document.activeElement && focused?.isConnected) focused.focus({ preventScroll: true });
 }

@@ -1,4 +1,3 @@
-// @ts-nocheck
 // Numbers and times as staff read them. Times are in the device's zone, on a 24-hour clock.
 
 import { now } from "./clock.js";
@@ -37,7 +36,7 @@ export function duration(ms) {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-export const ago = (time) => `${duration(now() - new Date(time))} ago`;
+export const ago = (time) => `${duration(now() - new Date(time).getTime())} ago`;
 
 /** A forecast is never certain, so it is not rounded to 0% or 100%. */
 export function chance(probability) {
@@ -58,3 +57,6 @@ export const plural = (count, one, many = `${one}s`) =>
   `${count.toLocaleString()} ${count === 1 ? one : many}`;
 export const byId = new Intl.Collator(undefined, { numeric: true }).compare;
 export const sentenceCase = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** "4b" becomes "Room 4b", and "Day room" stays as it is. */
+export const roomName = (room) => (/^\p{L}?[ -]?\d/u.test(room) ? `Room ${room}` : room);

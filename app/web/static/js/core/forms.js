@@ -12,12 +12,20 @@ export const VERBATIM = {
   spellcheck: "false",
 };
 export const NEW_PASSWORD = { type: "password", required: true, minlength: 12, autocomplete: "new-password" };
+export const STAY_OPEN = Symbol("stay open");
+
+/** For an action to throw: its form shows the text, as it does a refusal by the service. */
+export const refusal = (detail) => new ApiError(422, { detail });
 
 const labelled = (label, control, hint) =>
   h("label.field", h("span", label), control, hint && h("small", hint));
 
 export function field(label, name, attributes = {}, hint = null) {
   return labelled(label, h("input", { name, ...attributes }), hint);
+}
+
+export function textArea(label, name, value, attributes = {}, hint = null) {
+  return labelled(label, h("textarea", { name, rows: 3, ...attributes }, value), hint);
 }
 
 /** `options` is a list of [value, text]. */
@@ -64,15 +72,31 @@ export function dialog(title, content) {
   );
   document.body.append(element);
   element.showModal();
+  return element;
 }
 
+/** The dialog stays open if `action` fails, or returns `STAY_OPEN`. */
 export function ask({ title, confirm, tone = "primary", action }, ...content) {
   dialog(title, (close) => {
     const act = async (...values) => {
-      await action(...values);
-      close();
+      if ((await action(...values)) !== STAY_OPEN) close();
     };
     return form(act, content, h("div.actions", button("Cancel", close), submit(confirm, tone)));
+  });
+}
+
+/** Resolves to the value of the button that was pressed, or to null. `options` is a list of [value, text]. */
+export function decide(title, text, options) {
+  return new Promise((resolve) => {
+    const element = dialog(title, (close) => {
+      const option = ([value, label]) =>
+        button(label, () => {
+          resolve(value);
+          close();
+        });
+      return [h("p", text), h("div.stack.options", options.map(option), button("Cancel", close))];
+    });
+    element.addEventListener("close", () => resolve(null));
   });
 }
 

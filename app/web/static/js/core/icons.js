@@ -17,6 +17,12 @@ const PATHS = {
   sound: "M3 9v6h4l5 4.5v-15L7 9zM16 9q2.5 3 0 6M19 6q5 6 0 12",
   silent: "M3 9v6h4l5 4.5v-15L7 9zM16 9l6 6M22 9l-6 6",
   undo: "M8 4 3 9l5 5M3 9h12a5.5 5.5 0 0 1 0 11h-4",
+  help: "M4 17.5h16l-2-3V10a6 6 0 0 0-12 0v4.5zM10 21h4M2 8q.6-3 3-5M22 8q-.6-3-3-5",
+  asleep: "M20 14.5A8.5 8.5 0 1 1 9.5 4 7 7 0 0 0 20 14.5z",
+  off_ward: "M13 4H5v16h8M10 12h11M17 8l4 4-4 4",
+  bedside: "M3 5v15M3 16h18v4M21 16v-3a3 3 0 0 0-3-3h-7v6M7 12v.5",
+  close: "M5 5l14 14M19 5 5 19",
+  print: "M7 9V3h10v6M7 17H3V9h18v8h-4M7 14h10v7H7z",
   user: "M12 4a4 4 0 1 0 0 8 4 4 0 0 0 0-8zM4 21q1-6 8-6t8 6",
 };
 

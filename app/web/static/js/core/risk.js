@@ -3,6 +3,7 @@
 import { badge } from "./widgets.js";
 
 const STATES = {
+  help: { label: "Help called", rank: 5, words: "The observer has called for help" },
   high: { label: "High", rank: 4, words: "High risk of an onset" },
   unobserved: { label: "Not observed", rank: 3, words: "Nobody is observing, so the risk is unknown" },
   elevated: { label: "Elevated", rank: 2, words: "Elevated risk of an onset" },
@@ -11,9 +12,28 @@ const STATES = {
   offline: { label: "Not live", rank: 0, words: "The present risk is unknown" },
 };
 
+export const PAUSES = { asleep: "Asleep", off_ward: "Off the ward" };
+
+const ENDINGS = {
+  risk_fell: "the risk fell",
+  retracted: "the entries behind it were removed",
+  contact_resumed: "the tablet is back in contact",
+  observation_resumed: "observation has started again",
+  session_ended: "observation was ended",
+  session_abandoned: "observation was given up after hours without contact",
+  transferred: "the patient moved to another ward",
+  moved: "the entries were another patient's",
+  voided: "the session was a mistake",
+  discharged: "the patient was discharged",
+  ended_by_staff: "staff ended it",
+};
+
+/** To follow "because". */
+export const whyEnded = ({ resolution }) => ENDINGS[resolution] ?? resolution.replaceAll("_", " ");
+
 export const stateNamed = (name) => ({ name, ...STATES[name] });
 export const stateBadge = ({ name, label }) => badge(name, label, name);
-export const alertState = (alert) => stateNamed(alert.kind === "unobserved" ? "unobserved" : alert.level);
+export const alertState = (alert) => stateNamed(alert.kind === "risk" ? alert.level : alert.kind);
 export const horizonOf = (forecast, minutes) => forecast.horizons.find((one) => one.horizon_min === minutes);
 
 /** `forecast` is null when there is no live one. */

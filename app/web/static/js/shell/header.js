@@ -7,6 +7,7 @@ import { NEW_PASSWORD, ask, choice, dialog, field } from "../core/forms.js";
 import { icon } from "../core/icons.js";
 import { button, link, toast } from "../core/widgets.js";
 import { waitingCount } from "../recorder/outbox.js";
+import { goOffDuty } from "../station/listening.js";
 import { SCREENS } from "./screens.js";
 import { applyTheme, chosenTheme } from "./theme.js";
 
@@ -54,12 +55,18 @@ function openAccount() {
         h("p", "Entries are waiting. If you log out, they are sent after the next login on this device."),
       h(
         "div.actions",
-        button("Log out", logOut, { class: "apart" }),
+        button("Log out", leave, { class: "apart" }),
         button("Change password", changePassword),
         button("Close", close),
       ),
     ];
   });
+}
+
+/** Afterwards the service would refuse the report, and count on this station for a while longer. */
+async function leave() {
+  await goOffDuty();
+  await logOut();
 }
 
 function changePassword() {

@@ -2,7 +2,7 @@
 
 import { account } from "../core/account.js";
 import { deviceError } from "../core/clock.js";
-import { device } from "../core/device.js";
+import { device, maySleep } from "../core/device.js";
 import { h } from "../core/dom.js";
 import { MINUTE, duration, plural, timeOfDay, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
@@ -11,7 +11,7 @@ import { button, link, notice } from "../core/widgets.js";
 import { outbox, waitingCount } from "../recorder/outbox.js";
 import { refusalNotice } from "../recorder/refusals.js";
 import { recording } from "../recorder/sessions.js";
-import { silenceButton, soundingAlerts } from "../station/alarm.js";
+import { isArmed, isWanted, silenceButton, soundButton, soundingAlerts } from "../station/alarm.js";
 import { feed } from "../station/feed.js";
 import { loginDialog } from "./login.js";
 
@@ -24,6 +24,7 @@ export function notices(screen) {
       (screen === "record" ? recorderLoggedOut() : stationLoggedOut()),
     lost: feed.lost && connectionLost(),
     sounding: screen !== "board" && feed.live && sounding(),
+    muted: screen !== "board" && feed.ward !== null && isWanted() && !isArmed() && muted(),
     refused: (loggedIn || screen === "record") && refusalNotice(),
     disk: outbox.diskFailing && diskFailing(),
     waiting: !(screen === "record" && recording()) && waiting(),
@@ -77,6 +78,10 @@ function sounding() {
   );
 }
 
+function muted() {
+  return notice("warning", "silent", "Alerts make no sound here until someone taps the page.", soundButton());
+}
+
 function diskFailing() {
   const text = [
     h("strong", "This device cannot store entries."),
@@ -111,6 +116,11 @@ function labels(screen) {
       h("strong", "Not on HTTPS."),
       " Recording works, but traffic is not encrypted, the screen may sleep, and the page cannot be installed or reopened offline.",
     ],
+    window.isSecureContext &&
+      maySleep() && [
+        h("strong", "This screen may go to sleep."),
+        " Tap it once. If this stays, turn off the device's auto-lock.",
+      ],
     screen === "record" &&
       Math.abs(error) > MINUTE && [
         h(

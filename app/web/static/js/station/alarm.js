@@ -9,15 +9,17 @@ import { feed } from "./feed.js";
 
 let outageSilenced = false;
 
-const isWanted = () => recall("station-sound", false);
+export const isWanted = () => recall("station-sound", false);
 const isCutOff = () => feed.lost || account.expired;
-const isArmed = () => isWanted() && canSound();
+export const isArmed = () => isWanted() && canSound();
 export const soundingAlerts = () => [...feed.alerts.values()].filter((alert) => alert.sounding);
 
 /** A station that was armed is armed again at the first tap or key after a reload. */
 export function rearmOnGesture(scope) {
   const rearm = (event) => isWanted() && !event?.target.closest?.(".arm") && unlockSound();
   for (const type of ["click", "keydown"]) scope.on(window, type, rearm);
+  // An iPad interrupts the sound for a call, or when it is locked.
+  scope.on(document, "visibilitychange", () => document.hidden || rearm());
   rearm();
 }
 

@@ -1,29 +1,27 @@
-// @ts-nocheck
 // The station's board.
 
 import { currentWard, may } from "../core/account.js";
-import { ignoreApiError, path, poll } from "../core/api.js";
 import { now, stopwatch } from "../core/clock.js";
 import { keepAwake } from "../core/device.js";
 import { h, patch } from "../core/dom.js";
 import { NO_VALUE, byId, hourMinute, when } from "../core/format.js";
-import { alertState, countRange, horizonOf, riskState } from "../core/risk.js";
+import { alertState, countRange } from "../core/risk.js";
 import { badge, button, empty, link, notice, stat } from "../core/widgets.js";
 import { soundButton } from "./alarm.js";
 import { alertCard, byUrgency } from "./alerts.js";
+import { endedPanel } from "./ended.js";
 import { feed } from "./feed.js";
-import { tile } from "./tile.js";
+import { fitTiles } from "./fit.js";
+import { Roster } from "./roster.js";
+import { absentTile, tile } from "./tile.js";
 import { Trends } from "./trends.js";
+import { followWords } from "./words.js";
 
-const TOTAL_EVERY_MS = 5000;
-const ROOMY_UP_TO = 12;
-const TOTAL_LASTS_MS = 20_000;
 // After a tap the alerts keep their places, so that a second tap cannot land on another patient's.
 const HOLD_ORDER_MS = 1500;
 
 export function boardScreen(root, scope) {
-  const trends = new Trends();
-  let total = null;
+  const [trends, roster] = [new Trends(), new Roster(scope)];
   let alertOrder = [];
   let sinceTap = () => Infinity;
 
@@ -36,7 +34,7 @@ export function boardScreen(root, scope) {
   }
 
   function draw() {
-    const patients = [...feed.sessions.values()].map(patientOf).sort(byRisk);
+    const patients = roster.patients();
     for (const { forecast } of patients) if (forecast) trends.add(forecast);
     if (!feed.live) trends.forget();
     patch(
@@ -44,45 +42,27 @@ export function boardScreen(root, scope) {
       h(
         "div.heading.board-top",
         h("div.title", h("h1", currentWard().name), liveBadge()),
-        summary(patients, total?.age() < TOTAL_LASTS_MS ? total : null),
-        soundButton(),
+        summary(patients, roster.total),
+        h("div.actions", h("a.button", { href: link("handover") }, "Handover sheet"), soundButton()),
       ),
       missedNotice(),
       h(
         "div.board",
         { "data-key": "board", class: feed.live ? null : "not-live" },
-        alertPanel(orderedAlerts()),
+        alertPanel(orderedAlerts(), patients),
         patientPanel(patients, trends),
       ),
     );
-  }
-
-  async function readTotal() {
-    const age = stopwatch();
-    total = { ...(await poll(path`/v1/wards/${currentWard().id}/board`)).total, age };
+    fitTiles(root);
   }
 
   keepAwake(scope);
-  scope.on(feed, "change", draw);
+  followWords(scope);
+  for (const source of [feed, roster]) scope.on(source, "change", draw);
+  scope.on(window, "resize", draw);
   scope.on(root, "pointerdown", () => (sinceTap = stopwatch()));
-  scope.every(TOTAL_EVERY_MS, () => readTotal().catch(ignoreApiError));
   scope.every(1000, () => feed.live && trends.catchUp(feed.sessions));
   draw();
-}
-
-function patientOf(session) {
-  const forecast = feed.forecast(session.id);
-  const alert = feed.riskAlert(session.id);
-  const state = riskState(forecast, alert);
-  // In whole percent, so that tiles do not swap places over differences that nobody can see.
-  const risk = forecast
-    ? Math.round(100 * horizonOf(forecast, 5).p_onset.median) + 100 * forecast.in_episode
-    : 0;
-  return { session, forecast, alert, state, risk };
-}
-
-function byRisk(a, b) {
-  return b.state.rank - a.state.rank || b.risk - a.risk || byId(a.session.patient_id, b.session.patient_id);
 }
 
 function liveBadge() {
@@ -91,12 +71,13 @@ function liveBadge() {
 }
 
 function summary(patients, total) {
-  const known = feed.live && total && patients.length > 0;
-  const tooLow = patients.some(({ forecast }) => forecast?.stale);
+  const observed = patients.filter(({ session, forecast }) => session && !forecast?.stale);
+  const known = total && feed.sessions.size > 0;
+  const tooLow = observed.length < feed.sessions.size;
   const range = known && `90% range ${countRange(total.count)}${tooLow ? ", may be too low" : ""}`;
   return h(
     "div.stats",
-    stat("Patients", feed.live ? patients.length : NO_VALUE),
+    stat("Observed", feed.live ? `${observed.length} of ${patients.length}` : NO_VALUE),
     stat("Ward onsets, next 25 min", known ? `about ${total.count.median}` : NO_VALUE, range),
   );
 }
@@ -112,8 +93,9 @@ function missedNotice() {
   );
 }
 
-function alertPanel(alerts) {
+function alertPanel(alerts, patients) {
   const none = feed.live ? empty("No alerts") : empty("Alerts are unknown");
+  const card = (alert) => alertCard(alert, patients.find(({ id }) => id === alert.patient_id).facts);
   return h(
     "section.alerts",
     { "aria-label": "Alerts" },
@@ -122,7 +104,8 @@ function alertPanel(alerts) {
       feed.live || !alerts.length ? "Alerts" : "Last known alerts",
       alerts.length > 0 && h("span.count", alerts.length),
     ),
-    alerts.length ? h("ul", { tabindex: may("observer") ? null : 0 }, alerts.map(alertCard)) : none,
+    alerts.length ? h("ul", { tabindex: 0 }, alerts.map(card)) : none,
+    feed.live && endedPanel(),
   );
 }
 
@@ -131,16 +114,30 @@ function patientPanel(patients, trends) {
     ? h("a.button", { href: link("record") }, "Start a session")
     : "Sessions started on a tablet appear here.";
   const none = feed.live ? empty("Nobody is being observed", start) : empty("Patients are unknown");
+  const watched = patients.filter(({ session, alert }) => session || alert);
+  const absent = patients.filter((patient) => !watched.includes(patient)).sort(byNeed);
   return h(
     "section.patients",
     { "aria-label": "Patients" },
     h("h2", "Chance of an onset in the next 5 minutes"),
-    patients.length
+    watched.length
       ? h(
           "ul.tiles",
-          { class: patients.length <= ROOMY_UP_TO ? "roomy" : null },
-          patients.map((patient) => tile(patient, trends)),
+          watched.map((patient) => tile(patient, trends)),
         )
       : none,
+    absent.length > 0 &&
+      h(
+        "div.absentees",
+        { "data-key": "absent" },
+        h("h2", "Not being observed", h("span.count", absent.length)),
+        h("ul", absent.map(absentTile)),
+      ),
   );
+}
+
+/** Those who were left during an alert come first, and planned pauses last. */
+function byNeed(a, b) {
+  const need = ({ facts }) => (facts.last_level ? 2 : 0) + (facts.pause ? 0 : 1);
+  return need(b) - need(a) || byId(a.id, b.id);
 }

@@ -1,4 +1,3 @@
-// @ts-nocheck
 // The ward as the stream tells it. It is live only while the server's heartbeats keep coming.
 
 import { ignoreApiError, path, poll } from "../core/api.js";
@@ -10,9 +9,19 @@ const FORECAST_LASTS_MS = 15_000;
 const RECONNECT_MS = 1500;
 const [UNAUTHENTICATED, FORBIDDEN] = [4401, 4403];
 const NO_CONTACT = "The connection to Wardcast is lost.";
+// The session's own message comes later than these, and until then its tile would read "No alert".
+const ENDS_OBSERVATION = ["session_ended", "session_abandoned", "transferred", "voided", "discharged"];
 
+/** Announces "change", "heartbeat", and "alert" with each live event's alert as its detail. */
 class Feed extends EventTarget {
   ward = null;
+  sessions = new Map();
+  alerts = new Map();
+  /** Alerts that were raised while the feed was not live. */
+  missed = new Map();
+  loaded = false;
+  lastLiveAt = null;
+  cause = NO_CONTACT;
   #socket = null;
   #retry;
   #forecasts;
@@ -42,8 +51,8 @@ class Feed extends EventTarget {
     return this.live && latest?.age() < FORECAST_LASTS_MS ? latest.forecast : null;
   }
 
-  riskAlert(sessionId) {
-    return [...this.alerts.values()].find((alert) => alert.session_id === sessionId && alert.kind === "risk");
+  sessionOf(patientId) {
+    return [...this.sessions.values()].find((session) => session.patient_id === patientId) ?? null;
   }
 
   /** Follows a ward, or none for null. */
@@ -51,6 +60,12 @@ class Feed extends EventTarget {
     if (ward === this.ward) return;
     this.ward = ward;
     this.#reset();
+    this.#connect();
+    announce(this);
+  }
+
+  /** Asks for a new snapshot. */
+  refresh() {
     this.#connect();
   }
 
@@ -106,7 +121,10 @@ class Feed extends EventTarget {
 
   #receive(message) {
     this.#sinceMessage = stopwatch();
-    if (message.type === "heartbeat") return this.#vouch(message.server_time);
+    if (message.type === "heartbeat") {
+      this.#vouch(message.server_time);
+      return announce(this, "heartbeat");
+    }
     if (message.type === "forecast") return this.#keepForecast(message.forecast);
     if (message.type === "snapshot") this.#takeSnapshot(message);
     else if (message.type === "session") this.#keepSession(message.session_id, message.session);
@@ -133,10 +151,12 @@ class Feed extends EventTarget {
       const worst = this.missed.get(alert.id)?.level === "high" ? "high" : alert.level;
       if (type === "alert.raised" || this.missed.has(alert.id))
         this.missed.set(alert.id, { ...alert, level: worst });
-    } else if (alert.state === "resolved") this.alerts.delete(alert.id);
+      return;
+    }
+    if (alert.state === "resolved") this.alerts.delete(alert.id);
     else this.alerts.set(alert.id, alert);
-    // The session's own message comes later, and until then its tile would read "No alert".
-    if (!replayed && alert.resolution?.startsWith("session_")) this.sessions.delete(alert.session_id);
+    if (ENDS_OBSERVATION.includes(alert.resolution)) this.sessions.delete(alert.session_id);
+    this.dispatchEvent(new CustomEvent("alert", { detail: alert }));
   }
 
   #keepSession(id, session) {

@@ -1,62 +1,99 @@
 // One patient on the board.
 
 import { h } from "../core/dom.js";
-import { NO_VALUE, ago, chance, number } from "../core/format.js";
+import { NO_VALUE, ago, chance, roomName, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
-import { horizonOf, isTrustworthy, stateBadge } from "../core/risk.js";
-import { link } from "../core/widgets.js";
+import { PAUSES, horizonOf, isTrustworthy, stateBadge, stateNamed } from "../core/risk.js";
+import { badge, link } from "../core/widgets.js";
+import { standing } from "./alerts.js";
+import { latestBehavior } from "./words.js";
 
-export function tile({ session, forecast, alert, state }, trends) {
-  return h(
-    "li",
-    { "data-key": session.id },
-    h(
-      "a.tile",
-      { class: state.name, href: link("patient", { id: session.patient_id, session: session.id }) },
-      h("div.line", h("strong.id", { title: session.patient_id }, session.patient_id), stateBadge(state)),
-      isTrustworthy(forecast) ? figures(forecast, trends) : withoutFigures(session, forecast),
-      alert && answeredBy(alert),
-    ),
+const fact = (...content) => h("div.facts", content);
+
+/** For a patient who is observed, or has an alert. */
+export function tile(patient, trends) {
+  const { id, session, facts, forecast, alert, state } = patient;
+  const answer = alert && state.name !== "offline" && standing(alert);
+  const place = [facts.room && roomName(facts.room), session?.observer].filter(Boolean).join(" · ");
+  return patientLink(
+    "a.tile",
+    id,
+    [state.name, answer?.name].filter(Boolean).join(" "),
+    stateBadge(state),
+    isTrustworthy(forecast) ? figures(patient, trends) : withoutFigures(patient),
+    place && fact(place),
+    lookAlikes(facts),
+    answer && h("div.facts.standing", icon(answer.symbol), h("strong", answer.words)),
   );
 }
 
-/** Answered alerts sink to the end of their list, which may be off the screen. */
-function answeredBy({ acknowledged_by, snoozed_by }) {
-  const text = acknowledged_by
-    ? `Acknowledged by ${acknowledged_by}`
-    : snoozed_by && `Snoozed by ${snoozed_by}`;
-  return text && h("div.line.facts", h("strong", text));
+/** For a patient whom nobody observes. It has clock times and no figure, so that nothing reads as live. */
+export function absentTile({ id, facts }) {
+  const { pause, room, last_observed_at, last_level, last_onset_at } = facts;
+  const since = last_observed_at ? `since ${when(last_observed_at)}` : "";
+  return patientLink(
+    "a.absent",
+    id,
+    pause ? "paused" : "unobserved",
+    pause ? badge("quiet", PAUSES[pause], pause) : stateBadge(stateNamed("unobserved")),
+    fact(room && `${roomName(room)} · `, `Risk unknown ${since}`),
+    last_level &&
+      fact(h("strong.was", { class: last_level }, `Was ${stateNamed(last_level).label} when last observed`)),
+    last_onset_at && fact(`${latestBehavior(facts) ?? "Onset"} at ${when(last_onset_at)}`),
+    lookAlikes(facts),
+  );
 }
 
-function figures(forecast, trends) {
-  const { p_onset, count, p_behavior } = horizonOf(forecast, 5);
-  const direction = trends.direction(forecast.session_id);
+function patientLink(selector, id, tone, label, ...content) {
+  const top = h("div.line", h("strong.id", { title: id }, id), label);
+  return h(
+    "li",
+    { "data-key": id },
+    h(selector, { class: tone, href: link("patient", { id }) }, top, content),
+  );
+}
+
+function lookAlikes({ look_alikes }) {
+  return (
+    look_alikes?.length > 0 &&
+    h("div.facts.alike", icon("elevated"), h("span", `Id looks like ${look_alikes.join(", ")}`))
+  );
+}
+
+function figures(patient, trends) {
+  const { session_id } = patient.forecast;
+  const { p_onset, p_behavior } = horizonOf(patient.forecast, 5);
+  const direction = trends.direction(session_id);
   const byBehavior = Object.entries(p_behavior ?? {}).map(([code, { median }]) =>
     h("span", `${code} ${chance(median)}`),
   );
   return [
     h(
-      "div.line",
+      "div.line.figure",
       h("span.chance", chance(p_onset.median)),
       h("span.trend", { role: "img", "aria-label": direction, title: direction }, icon(direction)),
-      trends.sparkline(forecast.session_id),
+      trends.sparkline(session_id),
     ),
     byBehavior.length > 0 && h("div.line.facts", byBehavior),
-    h(
-      "div.line.facts",
-      h("span", `${number(count.mean, count.mean < 1 ? 1 : 2)}${count.capped ? "+" : ""} expected`),
-      lastOnset(forecast),
-    ),
+    lastOnset(patient),
   ];
 }
 
-function withoutFigures(session, forecast) {
-  if (!forecast) return [h("div.line", h("span.chance", NO_VALUE)), h("div.line.facts", "No live forecast")];
-  const [words, fact] = forecast.stale
-    ? ["Risk unknown", `Last contact ${ago(session.last_contact_at ?? session.started_at)}`]
-    : ["Episode in progress", lastOnset(forecast)];
-  return [h("div.line", h("span.words", words)), h("div.line.facts", fact)];
+function withoutFigures(patient) {
+  const { session, forecast, facts, state } = patient;
+  const words = (text) => h("div.line.figure", h("span.words", text));
+  if (!session && state.name !== "offline") {
+    const since = facts.last_observed_at ? ` since ${when(facts.last_observed_at)}` : "";
+    return [words("Risk unknown"), fact(`Nobody observing${since}`)];
+  }
+  if (!forecast) return [h("div.line.figure", h("span.chance", NO_VALUE)), fact("No live forecast")];
+  if (!forecast.stale) return [words("Episode in progress"), lastOnset(patient)];
+  return [words("Risk unknown"), fact(`Last contact ${ago(session.last_contact_at ?? session.started_at)}`)];
 }
 
-const lastOnset = ({ last_onset_at }) =>
-  h("span", last_onset_at ? `Onset ${ago(last_onset_at)}` : "No onsets");
+function lastOnset({ forecast: { last_onset_at }, facts }) {
+  if (!last_onset_at) return fact("No onsets");
+  // The behaviour comes by a slower way than the time, and must not be put beside another onset's.
+  const behavior = facts.forecast?.last_onset_at === last_onset_at && latestBehavior(facts);
+  return h("div.facts.onset", h("span", behavior || "Onset"), " ", h("span", ago(last_onset_at)));
+}
