@@ -17,13 +17,13 @@ from app.models.exposure import Basis
 from app.models.reference import ModelRef
 from app.sessions.tables import sessions
 from app.validation.pacing import OutOfTime
-from app.validation.replay import load_holds, replay_session
+from app.validation.replay import Change, level_at, load_holds, replay_session, to_ms
 from app.validation.subject import BASIS_NOTES, Subject
 from app.validation.tally import LevelFigures, Tally, summarize_level, tally_session
-from inference.cohort import ObservedSession
+from inference.cohort import Cohort, ObservedSession, observed_cohort
 from inference.evaluation.replay import opening_states
 from inference.online.build import build_engine
-from inference.online.engine import Engine, State
+from inference.posterior import Posterior
 
 # Gives the policy to judge a session by.
 PolicyChoice = Callable[[ObservedSession], Policy]
@@ -121,15 +121,12 @@ def run_backtest(
     pace: Callable[[], None] | None = None,
 ) -> Backtest:
     """If `pace` raises OutOfTime, the result covers the sessions finished by then."""
-    holds = load_holds(db, list(subject.session_ids))
-    engine = build_engine(subject.posterior)
+    scored = subject.session_ids
     rows: list[_Row] = []
     with suppress(OutOfTime):
-        for session, opening in _latest_patients_first(engine, subject.cohort):
-            chosen = [choose(session) for choose in choices]
-            changes = replay_session(
-                engine, opening, session, chosen, holds.get(session.session_id, ()), pace
-            )
+        for session, chosen, changes in replay_stays(db, subject.posterior, subject.cohort, choices, pace):
+            if session.session_id not in scored:
+                continue
             tallies = [
                 {level: tally_session(session, own, policy, level) for level in LEVELS}
                 for policy, own in zip(chosen, changes, strict=True)
@@ -142,14 +139,39 @@ def run_backtest(
     return Backtest(subject, rows)
 
 
-def _latest_patients_first(
-    engine: Engine, cohort: Sequence[ObservedSession]
-) -> Iterator[tuple[ObservedSession, State]]:
+def replay_stays(
+    db: Database,
+    posterior: Posterior,
+    cohort: Cohort,
+    choices: Sequence[PolicyChoice],
+    pace: Callable[[], None] | None = None,
+) -> Iterator[tuple[ObservedSession, list[Policy], list[list[Change]]]]:
+    """Each session with its policies and the alerts under each, from the level that it takes over."""
+    engine = build_engine(posterior)
+    stays = [_with_lead_in(own) for own in _latest_patients_first(observed_cohort(cohort))]
+    holds = load_holds(db, [session.session_id for stay in stays for session in stay])
+    for stay in stays:
+        replayed: dict[ObservedSession, list[list[Change]]] = {}
+        for session, opening in opening_states(engine, stay, {session.session_id for session in stay}):
+            earlier = replayed.get(session.continued, []) if session.continued else []
+            carried = [level_at(changes, to_ms(session.elapsed)) for changes in earlier]
+            chosen = [choose(session) for choose in choices]
+            replayed[session] = replay_session(
+                engine, opening, session, chosen, holds.get(session.session_id, ()), pace, carried
+            )
+            yield session, chosen, replayed[session]
+
+
+def _latest_patients_first(cohort: Cohort) -> list[Cohort]:
     by_patient = defaultdict(list)
     for session in reversed(cohort):
         by_patient[session.patient_id].append(session)
-    for own in by_patient.values():
-        yield from opening_states(engine, own[::-1], {session.session_id for session in own})
+    return [own[::-1] for own in by_patient.values()]
+
+
+def _with_lead_in(own: Cohort) -> list[ObservedSession]:
+    """Adds the session that each continues, such as on another ward, since an alert may come from it."""
+    return list(dict.fromkeys(s for session in own for s in (session.continued, session) if s))
 
 
 def _levels(rows: Sequence[_Row], choice: int) -> Levels:

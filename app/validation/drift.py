@@ -16,11 +16,10 @@ from app.http.fields import TimeOut
 from app.models import registry
 from app.models.exposure import Basis, Exposure, exposure_of
 from app.sessions import store
-from app.sessions.history import load_cohort
 from app.sessions.store import Session
-from app.sessions.tables import sessions
+from app.sessions.tables import COUNTED, sessions
 from app.validation.pacing import OutOfTime
-from app.validation.subject import BASIS_NOTES
+from app.validation.subject import BASIS_NOTES, SERVING_LOOK_BACK, load_with_past
 from inference.evaluation.calibration import Agreement, agreement
 from inference.evaluation.windows import WindowRule, Windows, forecast_windows
 from inference.online.build import build_engine
@@ -30,7 +29,7 @@ _HORIZON_MIN = 5.0
 _RULE = WindowRule(horizons=(_HORIZON_MIN,), counts=False)
 _LIKELY = 0.5
 _MOST_EPISODES = 200_000
-_WITH_A_DATE = (sessions.c.start_known, sessions.c.ended_at > sessions.c.started_at)
+_WITH_A_DATE = (COUNTED, sessions.c.start_known, sessions.c.ended_at > sessions.c.started_at)
 
 
 class Period(BaseModel):
@@ -97,13 +96,13 @@ def _forecasts_as_made(
             posterior = registry.load_posterior(tx, model_id)
             exposure = exposure_of(tx, registry.get_model(tx, model_id))
         engine, ids = build_engine(posterior), {session.id for session in served}
-        if engine.remembers_patients:
-            cohort = load_cohort(db, sessions.c.patient_id.in_({session.patient_id for session in served}))
-        else:
-            keys = [session.key for session in served]
-            cohort = load_cohort(
-                db, sessions.c.ended_at > start, sessions.c.key.between(min(keys), max(keys))
-            )
+        keys = [session.key for session in served]
+        cohort = load_with_past(
+            db,
+            sessions.c.ended_at > start,
+            sessions.c.key.between(min(keys), max(keys)),
+            look_back=None if engine.remembers_patients else SERVING_LOOK_BACK,
+        )
         parts.append(forecast_windows(engine, cohort, ids, _RULE, lambda _: pace()))
         seen |= exposure.seen & ids
         maybe_seen |= exposure.maybe_seen & ids

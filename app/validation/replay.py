@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 
 from app.alerts.policy import Level, Policy, Rule
-from app.alerts.risk import Reader, Risk, forecast_reader, judge_risk
+from app.alerts.risk import Reader, Risk, carried_rule, forecast_reader, judge_risk
 from app.db import Database
 from app.sessions.recording import WAS_HELD
 from app.sessions.tables import episodes, sessions
@@ -65,14 +65,26 @@ def replay_session(
     policies: Sequence[Policy],
     holds: Sequence[Hold] = (),
     pace: Callable[[], None] | None = None,
+    carried: Sequence[Level | None] = (),
 ) -> list[list[Change]]:
-    """The changes of alert level under each policy. Policies share forecasts, so a sweep is cheap."""
+    """The changes of alert level under each policy. Policies share forecasts, so a sweep is cheap.
+
+    `carried` has, for each policy, the level at which the session that this one continues ended.
+    """
     risks = [Risk() for _ in policies]
+    inherited = dict(enumerate(carried))
     changes: list[list[Change]] = [[] for _ in policies]
     for stretch in _stretches(engine, opening, session, holds):
         for number, policy in enumerate(policies):
-            risks[number] = _follow(risks[number], policy, stretch, changes[number], pace)
+            holding = None
+            if level := inherited.pop(number, None):
+                holding = carried_rule(level, policy, stretch.read, stretch.start)
+            risks[number] = _follow(risks[number], holding, policy, stretch, changes[number], pace)
     return changes
+
+
+def level_at(changes: Sequence[Change], at: int) -> Level | None:
+    return next((change.level for change in reversed(changes) if change.at <= at), None)
 
 
 def _stretches(
@@ -96,16 +108,25 @@ def _stretches(
 
 
 def _follow(
-    risk: Risk, policy: Policy, stretch: _Stretch, changes: list[Change], pace: Callable[[], None] | None
+    risk: Risk,
+    holding: Rule | None,
+    policy: Policy,
+    stretch: _Stretch,
+    changes: list[Change],
+    pace: Callable[[], None] | None,
 ) -> Risk:
+    """`holding` is the rule that keeps up a level from the session before, which is a new alert here."""
     now = stretch.start
     while now <= stretch.end:
         if pace:
             pace()
         before = risk.level
-        risk, cause, next_at = judge_risk(risk, policy, stretch.read, now, stretch.in_episode)
+        risk, cause, next_at = judge_risk(
+            Risk(holding.level) if holding else risk, policy, stretch.read, now, stretch.in_episode
+        )
         if risk.level != before:
-            changes.append(Change(now, risk.level, cause))
+            changes.append(Change(now, risk.level, cause or holding))
+        holding = None
         if risk.level is None and next_at <= stretch.end and _stays_calm(policy, stretch):
             break
         now = next_at

@@ -19,14 +19,14 @@ from app.http.fields import Body, PatientId
 from app.http.paging import Page, Paging
 from app.jobs.tables import jobs
 from app.services import AppServices
-from app.sessions.tables import sessions
+from app.sessions.tables import COUNTED, sessions
 from app.validation import backtest, reports
 from app.validation.backtest import Backtest, Levels, PatientLevels, PolicyChoice, Replayed
 from app.validation.drift import Drift, check_drift
 from app.validation.options import DEFAULT_BUDGET, Budget
 from app.validation.pacing import OutOfTime, paced
 from app.validation.reports import Report, ReportRequest
-from app.validation.subject import load_subject
+from app.validation.subject import SERVING_LOOK_BACK, load_subject
 from app.validation.sweep import Suggestions, Sweep
 from app.validation.tables import reports as report_rows
 
@@ -96,7 +96,7 @@ def _replay(
     db: Database, ward: str, patient_id: str | None, choices: list[PolicyChoice], pace: Callable[[], None]
 ) -> tuple[Backtest, Replayed]:
     """Loads only as many of the latest sessions as the serving process can hold."""
-    whose = [sessions.c.ward == ward, sessions.c.ended_at > sessions.c.started_at]
+    whose = [COUNTED, sessions.c.ward == ward, sessions.c.ended_at > sessions.c.started_at]
     whose += [] if patient_id is None else [sessions.c.patient_id == patient_id]
     latest_first = (sessions.c.started_at.desc(), sessions.c.key.desc())
     episodes_since = func.sum(sessions.c.stored_episodes).over(order_by=latest_first)
@@ -104,9 +104,8 @@ def _replay(
         query = select(sessions.c.key, episodes_since).where(*whose).order_by(*latest_first)
         rows = tx.execute(query.limit(_MOST_SESSIONS + 1)).all()
     keys = [key for key, episodes in rows[:_MOST_SESSIONS] if episodes <= _MOST_EPISODES]
-    result = backtest.run_backtest(
-        db, load_subject(db, None, ward, sessions.c.key.in_(keys)), choices, pace=pace
-    )
+    subject = load_subject(db, None, ward, sessions.c.key.in_(keys), look_back=SERVING_LOOK_BACK)
+    result = backtest.run_backtest(db, subject, choices, pace=pace)
     overview = result.overview()
     overview.complete &= len(keys) == len(rows)
     return result, overview

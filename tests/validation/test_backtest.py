@@ -6,7 +6,9 @@ import pytest
 from app.alerts.policy import DEFAULT_POLICY, Policy, Rule
 from app.clock import to_ms
 from app.sessions.history import load_cohort
-from app.validation.replay import Change, load_holds, replay_session
+from app.validation.backtest import always, replay_stays, run_backtest
+from app.validation.replay import Change, replay_session
+from app.validation.subject import load_subject
 from app.validation.tally import summarize_level, tally_session
 from inference.cohort import ObservedSession
 from inference.evaluation.replay import opening_states
@@ -44,13 +46,8 @@ def live_changes(ward, started_at):
 
 
 def replayed_changes(ward, posterior, policy):
-    engine, cohort = build_engine(posterior), load_cohort(ward.db)
-    holds = load_holds(ward.db, [session.session_id for session in cohort])
-    changes = {}
-    for session, opening in opening_states(engine, cohort, {s.session_id for s in cohort}):
-        (own,) = replay_session(engine, opening, session, [policy], holds[session.session_id])
-        changes[session.session_id] = [(change.at, change.level) for change in own]
-    return changes
+    replayed = replay_stays(ward.db, posterior, load_cohort(ward.db), [always(policy)])
+    return {session.session_id: [(c.at, c.level) for c in own] for session, _, (own,) in replayed}
 
 
 def play(ward, onsets_s, duration_s):
@@ -84,6 +81,44 @@ def test_the_live_service_and_the_backtest_raise_the_same_alerts(ward, posterior
     levels = [level for changes in live.values() for _, level in changes]
     assert min(levels.count(level) for level in ("elevated", "high", None)) >= 2
     assert replayed_changes(ward, posterior, policy) == live
+
+
+def test_an_alert_is_carried_into_the_next_session_in_the_backtest_as_it_is_live(ward):
+    started_at = play(ward, [0, 5, 10, 15, 20], 30)
+    for pause_s, onsets_s in [(0, []), (20, []), (30, []), (0, []), (45, []), (0, [0, 9]), (13 * 3600, [])]:
+        ward.advance(seconds=pause_s)
+        started_at |= play(ward, onsets_s, 50)
+    live = live_changes(ward, started_at)
+    assert replayed_changes(ward, published_posterior(), DEFAULT_POLICY) == live
+
+    # By the forecast alone, some of these sessions would have opened at a lower level.
+    engine, cohort = build_engine(published_posterior()), load_cohort(ward.db)
+    uncarried = {
+        session.session_id: [
+            (c.at, c.level) for c in replay_session(engine, opening, session, [DEFAULT_POLICY])[0]
+        ]
+        for session, opening in opening_states(engine, cohort, started_at)
+    }
+    assert sum(uncarried[session_id] != live[session_id] for session_id in live) >= 2
+
+
+def test_one_wards_backtest_knows_what_came_before_a_transfer_and_skips_void_sessions(ward):
+    ward.token("viewer", ["east"])
+    play(ward, [0, 5, 10, 15, 20], 30)
+    ward.advance(seconds=140)
+    for void in (False, True):
+        started = ok(ward.api.post("/v1/sessions", json={"patient_id": "P01", "ward": "east"}))
+        ward.advance(seconds=10)
+        ok(ward.api.post(f"/v1/sessions/{started['id']}/end"))
+        if void:
+            ok(ward.api.delete(f"/v1/sessions/{started['id']}"))
+    result = run_backtest(ward.db, load_subject(ward.db, None, "east"), [always(DEFAULT_POLICY)])
+    assert (result.overview().sessions, result.overview().onsets) == (1, 0)
+    assert result.levels()["high"].time_in_alert == 1
+    preview = ok(ward.api.post("/v1/wards/east/policy/preview", json={"policy": DEFAULT_POLICY.model_dump()}))
+    assert preview["complete"] and preview["current"] == {
+        k: v.model_dump() for k, v in result.levels().items()
+    }
 
 
 def test_risk_that_rises_with_time_alone_is_raised_at_the_same_second(ward):
