@@ -75,8 +75,9 @@ class Judgement:
         self.outlook = services.forecaster.outlook(
             tx, session, model_id, self._policy.stale_after_ms, keep=True
         )
+        engine, lag = self.outlook.model.engine, session.clock_lag if session.is_open else 0
         self._read = forecast_reader(
-            self.outlook.model.engine, self.outlook.progress.state, session.started_at, self.outlook.at
+            engine, self.outlook.progress.state, session.started_at + lag, self.outlook.at + lag
         )
 
     def finish(self, carried: Level | None = None) -> "Judgement":
@@ -153,7 +154,8 @@ class Judgement:
     def _level_with_grounds(self, alert: Alert) -> Level | None:
         tx, session, outlook = self._tx, self._session, self.outlook
         opening = self._services.forecaster.memories.opening(tx, session, outlook.model).progress
-        evidence = (opening, episodes_of(tx, session), self._policy, alert.raised_at, self.inherited_level())
+        raised_at = alert.raised_at - session.clock_lag
+        evidence = (opening, episodes_of(tx, session), self._policy, raised_at, self.inherited_level())
         held = carried_rule(alert.level, self._policy, self._read, tx.now)
         for level in reversed(LEVELS[: rank(alert.level) + 1]):
             clearing_anyway = level == alert.level and alert.below_since is not None

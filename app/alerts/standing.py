@@ -12,7 +12,7 @@ from app.db import Transaction
 from app.errors import Unavailable
 from app.forecasts.outlook import Outlook
 from app.services import Services
-from app.sessions import store
+from app.sessions import client_clock, store
 from app.sessions.access import left_behind
 from app.sessions.store import Session
 from app.sessions.tables import sessions
@@ -24,6 +24,8 @@ def judge_for(
     tx: Transaction, services: Services, caller: Caller, session: Session, taken_back: bool = False
 ) -> Callable[[], dict[str, Any]]:
     """Returns the fields of a `Standing`, to be computed after the commit."""
+    client_clock.note_arrival(tx, caller, session)
+    warning = _trouble(services) or client_clock.warning(tx, caller, session)
     judgement = Judgement(tx, services, session)
     if taken_back:
         judgement.withdraw_if_groundless()
@@ -34,8 +36,14 @@ def judge_for(
         then = max(session.transferred_at or 0, session.started_at)
         outlook = replace(services.forecaster.outlook(tx, session, outlook.model.ref.id, 0, then), stale=True)
         return lambda: {"forecast": outlook.standard_forecast, "alert": None}
-    fields = {"alert": alerts.get("risk"), "help": alerts.get("help")}
+    fields = {"alert": alerts.get("risk"), "help": alerts.get("help"), "warning": warning}
     return lambda: fields | {"forecast": _caught_up(services, outlook).standard_forecast}
+
+
+def _trouble(services: Services) -> str | None:
+    """A nearly full disk can take a heartbeat and refuse an onset."""
+    trouble = services.db.writes.trouble
+    return trouble and f"Entries may not get through, because {trouble}."
 
 
 def _caught_up(services: Services, outlook: Outlook) -> Outlook:

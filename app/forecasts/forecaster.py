@@ -76,7 +76,8 @@ class Forecaster:
             opening = self.memories.opening(tx, session, model)
             progress = opening.progress.after(model.engine, earlier)
             return Outlook(session, model, progress, moment, not session.counts, False, opening.catching_up)
-        stale = moment - session.observed_until >= stale_after if session.is_open else at is None
+        silence = (tx.now if at is None else at) - session.observed_until  # by our clock, not a client's
+        stale = silence >= stale_after if session.is_open else at is None
         progress, catching_up = self._latest(tx, session, model, keep)
         return Outlook(
             session, model, progress, moment, stale or not session.counts, session.in_episode, catching_up

@@ -54,6 +54,8 @@ class Session:
     former_ward: str | None = None
     transferred_at: int | None = None
     past_revision: int = 0
+    clock_lag: int = 0
+    late_run: list[int] | None = None
     # Set by a change after its end, so that saving it tells the sessions that follow.
     amended: bool = False
 
@@ -78,10 +80,10 @@ class Session:
         return max(self.started_at, self.last_contact_at or 0)
 
     def present(self, now: int) -> int:
-        """The time of the present forecast. A tablet's clock may be a little ahead of ours."""
+        """The time of the present forecast. A tablet's clock may be a little ahead of ours, or behind."""
         if self.ended_at is not None:
             return self.ended_at
-        return max(now, self.started_at, self.last_episode_at or 0)
+        return max(now - self.clock_lag, self.started_at, self.last_episode_at or 0)
 
     def continues(self, previous: "Session") -> bool:
         return previous.start_known and self.start_known and continues(previous.ended_at, self.started_at)

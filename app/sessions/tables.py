@@ -49,6 +49,8 @@ sessions = Table(
     Column("former_ward", Text),
     Column("transferred_at", BigInteger),
     Column("past_revision", Integer, nullable=False, server_default="0"),  # rises when an earlier one changes
+    Column("clock_lag", BigInteger, nullable=False, server_default="0"),  # how slow its client's clock is
+    Column("late_run", JSON(none_as_null=True)),  # the evidence for that: see client_clock.py
     UniqueConstraint("patient_id", "name"),
     Index("uq_sessions_open_patient", "patient_id", unique=True, sqlite_where=_OPEN, postgresql_where=_OPEN),
     Index(None, "ward", "ended_at"),
