@@ -45,10 +45,10 @@ class Client:
         self._headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         self.seconds = 0.0  # of the latest request
 
-    def __call__(self, path: str, body: object = None) -> Any:
+    def __call__(self, path: str, body: object = None, method: str | None = None) -> Any:
         content = None if body is None else json.dumps(body).encode()
         started = time.perf_counter()
-        self._connection.request("GET" if body is None else "POST", path, content, self._headers)
+        self._connection.request(method or ("GET" if body is None else "POST"), path, content, self._headers)
         response = self._connection.getresponse()
         answer = response.read()
         self.seconds = time.perf_counter() - started

@@ -8,9 +8,10 @@ import pytest
 from alembic import command
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
-from sqlalchemy import MetaData, exc, inspect, select, text
+from sqlalchemy import MetaData, Table, exc, inspect, select, text
 
 from app.audit.tables import audit_log
+from app.clock import DAY
 from app.db import Database
 from app.errors import InvalidInput
 from app.migrate import alembic_config, open_database
@@ -63,6 +64,35 @@ def test_a_database_of_the_first_schema_keeps_every_row_and_goes_on_serving(data
         assert [event["seq"] for event in ward.events("east")] == [1, 2]
         with pytest.raises(exc.DatabaseError, match="append-only"), ward.db.write() as tx:
             tx.execute(audit_log.delete())
+
+
+def test_an_upgrade_admits_those_who_were_observed_lately(database_url):
+    create_first_release(database_url)
+    with closing(Database(database_url)) as db, db.write() as tx:
+        stored = Table("sessions", MetaData(), autoload_with=tx.connection)
+        recent = dict(tx.execute(stored.select().filter_by(id="open")).mappings().one())
+        imported = tx.scalar(text("SELECT max(id) FROM imports"))
+        for key, (patient, days_ago, ward, import_id) in enumerate(
+            [
+                ("moved", 3, "east", None),
+                ("moved", 1, "main", None),
+                ("gone", 9, "main", None),
+                ("imported", 1, "east", imported),
+            ],
+            start=100,
+        ):
+            start = recent["started_at"] - days_ago * DAY
+            own = {"key": key, "id": str(key), "name": str(key), "patient_id": patient, "ward": ward}
+            times = {"started_at": start, "ended_at": start + 1000, "import_id": import_id}
+            tx.execute(stored.insert().values(recent | own | times))
+    with closing(Ward(database_url)) as ward:
+        census = {p["patient_id"]: p for p in ok(ward.api.get("/v1/patients"))["items"]}
+    assert census[recent["patient_id"]]["open_session_id"] == "open"
+    assert [(census[name]["ward"], census[name]["admitted"]) for name in ("moved", "gone", "imported")] == [
+        ("main", True),
+        ("main", False),
+        ("east", False),
+    ]
 
 
 def shape(connection):
