@@ -79,7 +79,7 @@ def test_an_upgrade_admits_those_who_were_observed_lately(database_url):
                 ("gone", 9, "main", None),
                 ("imported", 1, "east", imported),
             ],
-            start=100,
+            start=1000,
         ):
             start = recent["started_at"] - days_ago * DAY
             own = {"key": key, "id": str(key), "name": str(key), "patient_id": patient, "ward": ward}
