@@ -5,16 +5,6 @@ import { number, plural, sentenceCase } from "../core/format.js";
 import { icon } from "../core/icons.js";
 import { badge, table } from "../core/widgets.js";
 
-export const FAMILIES = {
-  exp: "Bursts that fade at one pace (exp)",
-  exp2: "Bursts with a fast and a slow fade (exp2)",
-  powerlaw: "Bursts with a long tail (powerlaw)",
-  personal: "Learns each patient (personal)",
-  marked: "Tells the behaviours apart (marked)",
-  poisson: "A constant rate, no bursts (poisson)",
-  nhpp: "A trend, no bursts (nhpp)",
-};
-
 export const wasRefused = (model) => model.safety_check?.outcome === "refused";
 
 export function origin({ source, sessions, onsets }) {

@@ -8,7 +8,7 @@ import { ask, checkbox, choice, dialog, field, form, submit } from "../core/form
 import { badge, button, card, download, notice, table } from "../core/widgets.js";
 import { isUnfinished, jobProgress } from "../data/jobs.js";
 import { reportCard } from "../data/reports.js";
-import { FAMILIES, diagnostics, origin, parameterTable, verdict, wasRefused } from "./diagnostics.js";
+import { diagnostics, origin, parameterTable, verdict, wasRefused } from "./diagnostics.js";
 import { driftCard } from "./drift.js";
 import { scheduleCard } from "./schedule.js";
 
@@ -17,6 +17,7 @@ const IDLE_POLLS = 15;
 
 export async function modelsPage(root, scope) {
   const [active, progress, registry] = [h("div.stack"), h("div.stack", { role: "status" }), h("div")];
+  const families = await readFamilies();
   const drift = driftCard();
   let [job, activeId, ticks] = [null, null, 0];
 
@@ -27,12 +28,12 @@ export async function modelsPage(root, scope) {
     const inUse = models.find((model) => model.active);
     patch(
       active,
-      h("div.title", h("h3", FAMILIES[inUse.family]), h("code", inUse.id)),
+      h("div.title", h("h3", families.get(inUse.family)), h("code", inUse.id)),
       diagnostics(inUse),
-      h("div.actions", detailsButton(inUse)),
+      h("div.actions", detailsButton(inUse, families)),
     );
     patch(progress, job && outcome(job));
-    patch(registry, registryTable(models, inUse, read));
+    patch(registry, registryTable(models, inUse, families, read));
     if (inUse.id !== activeId) drift.read();
     if (activeId && inUse.id !== activeId) await refreshAccount();
     activeId = inUse.id;
@@ -47,14 +48,14 @@ export async function modelsPage(root, scope) {
   const [{ family }, schedule] = await Promise.all([read(), get("/v1/admin/refresh-schedule")]);
   const refreshForm = form(
     refresh,
-    choice("Family", "family", Object.entries(FAMILIES), family),
+    choice("Family", "family", [...families], family),
     checkbox("Activate it, unless it is worse than the active model", "activate", true),
     h("div.actions", submit("Fit to our sessions")),
   );
   fill(
     root,
     h("div.columns", card("Active model", active), card("Refresh", refreshForm, progress)),
-    h("div.columns", drift.element, scheduleCard(schedule)),
+    h("div.columns", drift.element, scheduleCard(schedule, families)),
     card("All models", registry),
     reportCard(scope),
   );
@@ -64,6 +65,11 @@ export async function modelsPage(root, scope) {
   );
 }
 
+async function readFamilies() {
+  const families = await allItems("/v1/admin/families");
+  return new Map(families.map(({ name, plain_title }) => [name, `${plain_title} (${name})`]));
+}
+
 function outcome(job) {
   if (isUnfinished(job)) return jobProgress(job);
   const [tone, symbol] = job.activated ? ["good", "check"] : ["warning", "elevated"];
@@ -71,14 +77,17 @@ function outcome(job) {
   return notice(tone, symbol, [h("strong", title), sentenceCase(job.reason ?? "")]);
 }
 
-function registryTable(models, inUse, reload) {
+function registryTable(models, inUse, families, reload) {
   const canActivate = (model) => !model.active && !model.error;
   const columns = {
     Model: (model) => [h("strong", model.id), " ", model.active && badge("accent", "Active", "check")],
     Origin: origin,
     Stored: (model) => dayAndTime(model.created_at),
     Checks: verdict,
-    Actions: (model) => [canActivate(model) && activateButton(model, inUse, reload), detailsButton(model)],
+    Actions: (model) => [
+      canActivate(model) && activateButton(model, inUse, reload),
+      detailsButton(model, families),
+    ],
   };
   return table(columns, models);
 }
@@ -105,12 +114,12 @@ function activateButton(model, inUse, reload) {
   );
 }
 
-function detailsButton(model) {
+function detailsButton(model, families) {
   const save = () => download(path`/v1/admin/models/${model.id}/netcdf`, `${model.id}.nc`);
   const hasDraws = Object.keys(model.parameters).length > 0;
   return button("Details", () =>
     dialog(model.id, (close) => [
-      h("p", FAMILIES[model.family]),
+      h("p", families.get(model.family)),
       diagnostics(model),
       hasDraws && h("div.compact", parameterTable(model)),
       h("div.actions", hasDraws && button("Download draws (NetCDF)", save), button("Close", close)),

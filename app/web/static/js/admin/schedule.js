@@ -5,9 +5,8 @@ import { fill, h } from "../core/dom.js";
 import { dayAndTime } from "../core/format.js";
 import { VERBATIM, checkbox, choice, field, form, submit } from "../core/forms.js";
 import { card, toast } from "../core/widgets.js";
-import { FAMILIES } from "./diagnostics.js";
 
-export function scheduleCard(schedule) {
+export function scheduleCard(schedule, families) {
   const next = h("span.muted");
   const showNext = ({ next_at }) => fill(next, next_at ? `Next: ${dayAndTime(next_at)}` : "Not scheduled");
   async function save({ enabled, family, time, timezone }) {
@@ -27,12 +26,7 @@ export function scheduleCard(schedule) {
         field("Time", "time", { type: "time", required: true, value: schedule.time }),
         field("Time zone", "timezone", { ...VERBATIM, required: true, value: zone }),
       ),
-      choice(
-        "Family to fit",
-        "family",
-        [["", "The active model's"], ...Object.entries(FAMILIES)],
-        schedule.family,
-      ),
+      choice("Family to fit", "family", [["", "The active model's"], ...families], schedule.family),
       h("div.actions", submit("Save schedule", null), next),
     ),
   );
