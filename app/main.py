@@ -13,6 +13,7 @@ from app.alerts.deadlines import pass_deadlines
 from app.background import Loop
 from app.db import Database
 from app.discovery import package_modules
+from app.fhir.outcomes import refuse_unrouted
 from app.http.guard import Guard
 from app.http.problems import Problem, install_problem_handlers
 from app.metrics import Measure
@@ -51,6 +52,8 @@ def create_app(settings: Settings, db: Database, *, with_worker: bool = False) -
     app.add_middleware(Guard)
     app.add_middleware(Measure, metrics=app.state.services.metrics)
     install_problem_handlers(app)
+    for status in (404, 405):
+        app.add_exception_handler(status, refuse_unrouted)
     for module in sorted(package_modules("routes"), key=lambda module: _ROUTE_ORDER.get(module.__name__, 0)):
         app.include_router(module.router)
     return app

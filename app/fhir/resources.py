@@ -22,7 +22,8 @@ _BEHAVIORS = {
     "OTHER": "Other recorded behaviour",
 }
 _SEARCH_PARAMETERS = {
-    "patient": ("reference", "The patient's id in Wardcast."),
+    "_id": ("token", "The resource's id."),
+    "patient": ("reference", "The patient's id in Wardcast. It also takes :identifier."),
     "subject": ("reference", "The same as patient."),
     "encounter": ("reference", "The session's id in Wardcast."),
     "ward": ("token", "A ward's id."),
@@ -143,7 +144,7 @@ def bundle(base_url: str, found: list[Resource], links: Mapping[str, str], now: 
 
 
 def capability_statement(base_url: str, now: int) -> Resource:
-    by_date = {"date": ("date", "The episode's start: a UTC day, or a time with its offset.")}
+    by_date = {"date": ("date", "The episode's start: a UTC year, month or day, or a time with its offset.")}
     return {
         "resourceType": "CapabilityStatement",
         "status": "active",
@@ -178,7 +179,9 @@ def _capability(resource_type: str, parameters: Mapping[str, tuple[str, str]]) -
 
 
 def operation_outcome(status: int, detail: str) -> Resource:
-    code = {401: "login", 403: "forbidden", 404: "not-found"}.get(status, "invalid")
+    code = {401: "login", 403: "forbidden", 404: "not-found", 405: "not-supported", 406: "not-supported"}.get(
+        status, "invalid"
+    )
     return {
         "resourceType": "OperationOutcome",
         "issue": [{"severity": "error", "code": code, "diagnostics": detail}],

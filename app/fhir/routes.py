@@ -1,20 +1,20 @@
 import re
-from collections.abc import Callable, Coroutine
-from typing import Annotated, Any
+from typing import Annotated, TypeVar
+from urllib.parse import parse_qsl, urlencode
 
-from fastapi import APIRouter, Query, Request, Response
-from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
-from fastapi.routing import APIRoute
+from fastapi import APIRouter, Depends, Query, Request
+from pydantic import ValidationError
 from sqlalchemy import func, select
+from starlette.datastructures import QueryParams
 
 from app.access.guards import Viewer
 from app.alerts.reading import reading_outlook
 from app.db import Transaction
-from app.errors import NotFound, Refusal, RetryLater
+from app.errors import InvalidInput, NotFound
 from app.fhir import resources
+from app.fhir.outcomes import PREFIX, FhirJson, FhirRoute, check_format
 from app.fhir.resources import Resource
-from app.fhir.search import EpisodeSearch, Search
+from app.fhir.search import KEY, EpisodeSearch, Search
 from app.http.problems import describe_errors
 from app.services import AppServices, Services
 from app.sessions import store
@@ -22,8 +22,6 @@ from app.sessions.store import Session
 from app.sessions.tables import COUNTED, episodes, sessions
 from inference.online.engine import STANDARD_HORIZONS
 
-_PREFIX = "/v1/fhir"
-_KEY = "([0-9]{1,18})"
 _EPISODES = (
     select(
         *episodes.c["key", "session_key", "behavior", "at", "ended_at"],
@@ -37,48 +35,50 @@ _EPISODES = (
 )
 
 
-class _FhirJson(JSONResponse):
-    media_type = "application/fhir+json"
-
-
-class _FhirRoute(APIRoute):
-    """A client that asks for FHIR gets refusals as an OperationOutcome. Others get a problem document."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def handle_for_fhir(request: Request) -> Response:
-            try:
-                return await handle(request)
-            except (Refusal, RequestValidationError) as error:
-                if isinstance(error, RetryLater) or "fhir" not in request.headers.get("accept", ""):
-                    raise
-                return _outcome(error)
-
-        return handle_for_fhir
-
-
-def _outcome(error: Refusal | RequestValidationError) -> Response:
-    if isinstance(error, Refusal):
-        status, detail = error.status, error.detail
-    else:
-        status, detail = 422, describe_errors(error.errors())
-    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
-    return _FhirJson(resources.operation_outcome(status, detail), 400 if status == 422 else status, headers)
-
-
-router = APIRouter(prefix=_PREFIX, tags=["FHIR"], route_class=_FhirRoute, default_response_class=_FhirJson)
+router = APIRouter(prefix=PREFIX, tags=["FHIR"], route_class=FhirRoute, default_response_class=FhirJson)
+_Search = TypeVar("_Search", bound=Search)
+_Parameters = list[tuple[str, str]]
+_FORM = "application/x-www-form-urlencoded"
 
 
 def _base_url(request: Request) -> str:
-    return str(request.base_url).rstrip("/") + _PREFIX
+    services: Services = request.app.state.services
+    return (services.settings.public_url or str(request.base_url).rstrip("/")) + PREFIX
 
 
-def _bundle(request: Request, found: list[Resource], cursor: str | None, now: int) -> Resource:
-    links = {"self": str(request.url)}
+def _bundle(request: Request, kind: str, found: list[Resource], cursor: str | None, now: int) -> Resource:
+    """Its links are for GET, also after a POST."""
+    given: _Parameters = getattr(request.state, "search", request.query_params.multi_items())
+    pages = {"self": given}
     if cursor is not None:
-        links["next"] = str(request.url.include_query_params(cursor=cursor))
+        pages["next"] = [*(pair for pair in given if pair[0] != "cursor"), ("cursor", cursor)]
+    url = f"{_base_url(request)}/{kind}"
+    links = {relation: f"{url}?{urlencode(query)}" if query else url for relation, query in pages.items()}
     return resources.bundle(_base_url(request), found, links, now)
+
+
+async def _posted(request: Request, _: Viewer) -> _Parameters:
+    """The parameters of the query and of the form."""
+    body = await request.body()
+    if body and request.headers.get("content-type", "").partition(";")[0].strip().lower() != _FORM:
+        raise InvalidInput(f"send the search as {_FORM}")
+    form = parse_qsl(body.decode(errors="replace"), keep_blank_values=True)
+    if any("\0" in value for _name, value in form):
+        raise InvalidInput("the search contains a NUL character")
+    request.state.search = given = [*request.query_params.multi_items(), *form]
+    return given
+
+
+def _parse(kind: type[_Search], given: _Parameters) -> _Search:
+    repeatable = {field.alias or name for name, field in kind.model_fields.items() if field.default == []}
+    values = QueryParams(urlencode(given))
+    fields = {name: values.getlist(name) if name in repeatable else values[name] for name in values}
+    try:
+        search = kind.model_validate(fields)
+    except ValidationError as error:
+        raise InvalidInput(describe_errors(error.errors())) from None
+    check_format(search.format)
+    return search
 
 
 def _assess(services: Services, key: int) -> Resource | None:
@@ -105,15 +105,26 @@ def search_risk_assessments(
     request: Request, caller: Viewer, services: AppServices, search: Annotated[Search, Query()]
 ) -> Resource:
     """The present forecast of each open session."""
-    query = select(sessions.c.key).where(sessions.c.ended_at.is_(None), COUNTED, *search.conditions(caller))
+    query = select(sessions.c.key).where(COUNTED, *search.conditions(caller))
+    if not search.ids:
+        query = query.where(sessions.c.ended_at.is_(None))
     with services.db.read() as tx:
         rows, cursor = search.pager.fetch(tx, query, sessions.c.key)
-    return _bundle(request, [found for row in rows if (found := _assess(services, row.key))], cursor, tx.now)
+    assessments = [found for row in rows if (found := _assess(services, row.key))]
+    return _bundle(request, "RiskAssessment", assessments, cursor, tx.now)
+
+
+@router.post("/RiskAssessment/_search")
+def post_risk_assessment_search(
+    request: Request, caller: Viewer, services: AppServices, given: Annotated[_Parameters, Depends(_posted)]
+) -> Resource:
+    """The same search as a form, which keeps patients' ids out of the URL."""
+    return search_risk_assessments(request, caller, services, _parse(Search, given))
 
 
 @router.get("/RiskAssessment/{id}")
 def read_risk_assessment(id: str, caller: Viewer, services: AppServices) -> Resource:
-    key = int(id) if re.fullmatch(_KEY, id) else 0
+    key = int(id) if re.fullmatch(KEY, id) else 0
     with services.db.read() as tx:
         if ward := tx.scalar(select(sessions.c.ward).filter_by(key=key)):
             caller.require_ward(ward)
@@ -129,12 +140,20 @@ def search_observations(
     """Episodes in the order they were stored. A retracted one is `entered-in-error`."""
     with services.db.read() as tx:
         rows, cursor = search.pager.fetch(tx, _EPISODES.where(*search.conditions(caller)), episodes.c.key)
-    return _bundle(request, [resources.observation(row) for row in rows], cursor, tx.now)
+    return _bundle(request, "Observation", [resources.observation(row) for row in rows], cursor, tx.now)
+
+
+@router.post("/Observation/_search")
+def post_observation_search(
+    request: Request, caller: Viewer, services: AppServices, given: Annotated[_Parameters, Depends(_posted)]
+) -> Resource:
+    """The same search as a form, which keeps patients' ids out of the URL."""
+    return search_observations(request, caller, services, _parse(EpisodeSearch, given))
 
 
 @router.get("/Observation/{id}")
 def read_observation(id: str, caller: Viewer, services: AppServices) -> Resource:
-    keys = re.fullmatch(f"{_KEY}-{_KEY}", id)
+    keys = re.fullmatch(f"{KEY}-{KEY}", id)
     session_key, key = map(int, keys.groups()) if keys else (0, 0)
     with services.db.read() as tx:
         row = tx.execute(_EPISODES.where(episodes.c.key == key, sessions.c.key == session_key)).first()

@@ -1,21 +1,24 @@
-"""FHIR search parameters as conditions on sessions and episodes."""
+"""FHIR search parameters as conditions on sessions and episodes.
+
+A repeated parameter must hold each time, and a list with commas must hold for one of its values.
+"""
 
 import re
 import unicodedata
-from typing import Annotated, Literal
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
-from sqlalchemy import ColumnElement
+from pydantic import BaseModel, ConfigDict, Field
+from sqlalchemy import ColumnElement, false, or_, true
 
 from app.access.caller import Caller
-from app.clock import DAY, MINUTE, SECOND
 from app.errors import InvalidInput
+from app.fhir.dates import date_condition
 from app.fhir.resources import PATIENT_SYSTEM, SESSION_SYSTEM
-from app.http.fields import TimeIn
 from app.http.paging import Pager
 from app.sessions.tables import episodes, sessions
 
-_TIME = TypeAdapter[int](TimeIn)
+KEY = "([0-9]{1,18})"
+_MOST_VALUES = 200
 
 
 class Search(BaseModel):
@@ -28,53 +31,77 @@ class Search(BaseModel):
     encounter: list[str] = []
     ward: str | None = None
     count: int = Field(50, alias="_count", ge=1, description="At most 200 are given.")
-    format: Literal["json", "application/json", "application/fhir+json"] = Field("json", alias="_format")
+    format: str = Field("json", alias="_format", description="Only JSON is served.")
     cursor: Annotated[str | None, Field(pattern=r"^[0-9]{1,18}$")] = None
+    ids: list[str] = Field([], alias="_id")
+    patient_identifier: list[str] = Field([], alias="patient:identifier")
+    subject_identifier: list[str] = Field([], alias="subject:identifier")
+    subject_patient: list[str] = Field([], alias="subject:Patient")
+    encounter_identifier: list[str] = Field([], alias="encounter:identifier")
 
     @property
     def pager(self) -> Pager:
         return Pager(self.cursor, min(self.count, 200))
 
     def conditions(self, caller: Caller) -> list[ColumnElement[bool]]:
-        patients = [_bare_id(value, "Patient", PATIENT_SYSTEM) for value in self.patient + self.subject]
+        if (
+            sum(len(_alternatives(one)) for _, given in self if isinstance(given, list) for one in given)
+            > _MOST_VALUES
+        ):
+            raise InvalidInput(f"the search is over the limit of {_MOST_VALUES} values")
+        patients = self.patient + self.subject + self.subject_patient
+        patients += self.patient_identifier + self.subject_identifier
+        encounters = self.encounter + self.encounter_identifier
         return [
-            caller.ward_filter(sessions.c.ward, self.ward),
-            *(sessions.c.patient_id == unicodedata.normalize("NFC", patient) for patient in patients),
-            *(sessions.c.id == _bare_id(value, "Encounter", SESSION_SYSTEM) for value in self.encounter),
+            self._wards(caller),
+            *(
+                _refers_to(
+                    sessions.c.patient_id, unicodedata.normalize("NFC", value), "Patient", PATIENT_SYSTEM
+                )
+                for value in patients
+            ),
+            *(_refers_to(sessions.c.id, value, "Encounter", SESSION_SYSTEM) for value in encounters),
+            *(or_(*map(self._has_id, _alternatives(value))) for value in self.ids),
         ]
+
+    def _wards(self, caller: Caller) -> ColumnElement[bool]:
+        if self.ward is None or self.ward in caller.wards:
+            return caller.ward_filter(sessions.c.ward, self.ward)
+        for ward in (wards := _alternatives(self.ward)[:_MOST_VALUES]):
+            caller.require_ward(ward)
+        return sessions.c.ward.in_([self.ward, *wards]) & caller.ward_filter(sessions.c.ward)
+
+    def _has_id(self, id: str) -> ColumnElement[bool]:
+        return sessions.c.key == int(id) if re.fullmatch(KEY, id) else false()
 
 
 class EpisodeSearch(Search):
-    date: list[str] = Field([], description="A UTC day or a time, after eq, ge, gt, le or lt.")
+    date: list[str] = Field([], description="A UTC year, month or day, or a time, after a prefix such as ge.")
 
     def conditions(self, caller: Caller) -> list[ColumnElement[bool]]:
-        return [*super().conditions(caller), *map(_date_condition, self.date)]
+        shared = super().conditions(caller)
+        dates = (
+            or_(*(date_condition(episodes.c.at, one) for one in _alternatives(value))) for value in self.date
+        )
+        return [*shared, *(sessions.c.start_known & condition for condition in dates)]
+
+    def _has_id(self, id: str) -> ColumnElement[bool]:
+        keys = re.fullmatch(f"{KEY}-{KEY}", id)
+        return (sessions.c.key == int(keys[1])) & (episodes.c.key == int(keys[2])) if keys else false()
 
 
-def _bare_id(value: str, resource_type: str, system: str) -> str:
-    return value.removeprefix(f"{resource_type}/").removeprefix(f"{system}|")
+def _alternatives(value: str) -> list[str]:
+    """A backslash makes the comma, bar, dollar or backslash after it plain text."""
+    items = re.findall(r"(?:^|,)((?:\\.|[^,])*)", value, re.DOTALL)
+    return [re.sub(r"\\([,|$\\])", r"\1", item) for item in items]
 
 
-def _date_condition(value: str) -> ColumnElement[bool]:
-    """A date stands for the whole day, minute, second or millisecond that it names."""
-    prefix, text = (value[:2], value[2:]) if re.match("eq|ge|gt|le|lt", value) else ("eq", value)
-    is_day = len(text) == len("2026-03-02")
-    try:
-        start = _TIME.validate_python(f"{text}T00:00:00Z" if is_day else text)
-    except ValidationError:
-        raise InvalidInput("date: give a day or a time with its offset, as in ge2026-03-02") from None
-    end, at = start + (DAY if is_day else _precision(text)), episodes.c.at
-    ranges = {
-        "eq": at.between(start, end - 1),
-        "ge": at >= start,
-        "gt": at >= end,
-        "le": at < end,
-        "lt": at < start,
-    }
-    return sessions.c.start_known & ranges[prefix]
-
-
-def _precision(time: str) -> int:
-    if "." in time:
-        return 1
-    return SECOND if re.search(r"\d\d:\d\d:\d\d", time) else MINUTE
+def _refers_to(
+    column: ColumnElement[str], value: str, resource_type: str, system: str
+) -> ColumnElement[bool]:
+    alternatives = _alternatives(value)
+    if f"{system}|" in alternatives:
+        return true()
+    # An id may hold a comma itself, so the whole value is tried too.
+    ids = {one.removeprefix(f"{resource_type}/").removeprefix(f"{system}|") for one in (value, *alternatives)}
+    return column.in_(ids)

@@ -20,7 +20,7 @@ PUBLIC = {
 LOWEST_ROLE = [
     (r"\w+ /v1/admin/", "admin"),
     (r"\w+ /v1/(export|reports)|.*/(snooze|preview|suggestions|merge)$|(PUT|DELETE) .*/policy$", "clinician"),
-    (r"GET |POST /(auth/logout|v1/me/password|.*/listening)$", "viewer"),
+    (r"GET |POST /(auth/logout|v1/me/password|.*/listening|.*/_search)$", "viewer"),
     (r".*/(ack|resolve)$", "responder"),
     (r"\w+ /v1/(sessions|patients)", "observer"),
 ]

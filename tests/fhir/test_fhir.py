@@ -1,10 +1,11 @@
 import json
+from contextlib import closing
 
 import pytest
 from fhir.resources.R4B import get_fhir_model_class
 
 from tests.support.files import HEADER, store
-from tests.support.ward import ok, refusal
+from tests.support.ward import Ward, ok, refusal
 
 
 def fetch(client, path, **query):
@@ -107,6 +108,7 @@ def test_every_parameter_in_the_capability_statement_works(ward):
     capabilities = fetch(ward.api, "metadata")["rest"][0]["resource"]
     assert [capability["type"] for capability in capabilities] == ["RiskAssessment", "Observation"]
     for capability in capabilities:
+        values["_id"] = search(ward.api, capability["type"])[0]["id"]
         for name in (parameter["name"] for parameter in capability["searchParam"]):
             assert len(search(ward.api, capability["type"], **{name: values[name]})) == 1
             assert search(ward.api, capability["type"], **{name: "2020-01-01"}) == []
@@ -117,3 +119,62 @@ def test_fhir_client_gets_refusals_as_an_operation_outcome(ward):
         response = ward.api.get(f"/v1/fhir/Observation?{query}", headers={"Accept": "application/fhir+json"})
         outcome = get_fhir_model_class("OperationOutcome").model_validate(ok(response, 400))
         assert query.partition("=")[0] in outcome.issue[0].diagnostics
+
+
+def patients_of(found):
+    return [resource["subject"]["identifier"]["value"] for resource in found]
+
+
+def test_search_as_r4_has_it(ward):
+    for patient in ("P01", "P02", "P03", "a,b"):
+        ward.record(patient)
+    for kind in ("RiskAssessment", "Observation"):
+        first, _, third, _ = (resource["id"] for resource in search(ward.api, kind))
+        for query, expected in [
+            ({"patient": "P01,Patient/P02"}, ["P01", "P02"]),
+            ({"patient": ["P01,P02", "P02,P03"]}, ["P02"]),
+            ({"patient": r"a\,b,P03"}, ["P03", "a,b"]),
+            ({"patient": "a,b"}, ["a,b"]),
+            ({"patient:identifier": "urn:wardcast:patient|P01,P03"}, ["P01", "P03"]),
+            ({"subject:identifier": "urn:other|P01"}, []),
+            ({"encounter:identifier": f"urn:wardcast:session|{ward.observed['P02']}"}, ["P02"]),
+            ({"_id": f"{first},{third},nonsense"}, ["P01", "P03"]),
+            ({"ward": "east,main", "patient": "P01", "_format": "application/fhir json"}, ["P01"]),
+        ]:
+            assert patients_of(search(ward.api, kind, **query)) == expected, query
+            posted = ok(ward.api.post(f"/v1/fhir/{kind}/_search", data=query))
+            assert patients_of(entry["resource"] for entry in posted.get("entry", [])) == expected, query
+
+    page = ok(ward.api.post("/v1/fhir/Observation/_search?_count=1", data={"patient": "P01,P03"}))
+    assert patients_of(search(ward.api, page["link"][1]["url"])) == ["P03"]
+    viewer = ward.client(ward.token("viewer"))
+    refusal(viewer.post("/v1/fhir/Observation/_search", data={"ward": "main,east"}), 403)
+    assert "patiet" in refusal(viewer.post("/v1/fhir/Observation/_search", data={"patiet": "P01"}), 422)
+    assert "urlencoded" in refusal(viewer.post("/v1/fhir/Observation/_search", json={"patient": "P01"}), 422)
+
+    matching = ["2026", "2026-03", "le2026-03", "gt2026-02", "ne2025", "sa2025", "eb2027", "2025,2026-03-02"]
+    for date in (*matching, "2025", "2026-02", "gt2026-03", "lt2026", "ne2026"):
+        assert len(search(ward.api, "Observation", date=date)) == 4 * (date in matching), date
+    assert "date" in refusal(ward.api.get("/v1/fhir/Observation", params={"date": "2026-13"}), 422)
+
+
+def test_what_is_not_served_is_an_outcome_for_whoever_asks_for_fhir(ward):
+    fhir = {"Accept": "application/fhir+json"}
+    for answer, status in [
+        (ward.api.get("/v1/fhir/Patient/P01", headers=fhir), 404),
+        (ward.api.get("/v1/fhir/Patient?_format=json"), 404),
+        (ward.api.get("/v1/fhir", headers=fhir), 404),
+        (ward.api.put("/v1/fhir/Observation/1-1", headers=fhir), 405),
+        (ward.api.get("/v1/fhir/metadata?_format=xml"), 406),
+    ]:
+        assert get_fhir_model_class("OperationOutcome").model_validate(ok(answer, status)).issue
+    refusal(ward.api.get("/v1/fhir/Patient"), 404)
+    refusal(ward.api.get("/v1/nothing", headers=fhir), 404)
+
+
+def test_links_use_the_public_address(sqlite_url):
+    with closing(Ward(sqlite_url, public_url="https://wardcast.example.org/")) as ward:
+        ward.record_burst()
+        page = fetch(ward.api, "Observation", _count=1)
+    urls = [link["url"] for link in page["link"]] + [page["entry"][0]["fullUrl"]]
+    assert [url.startswith("https://wardcast.example.org/v1/fhir/Observation") for url in urls] == [True] * 3
