@@ -1,4 +1,13 @@
-FROM python:3.11-slim
+# Any Debian-like base with Python 3.11 or newer and its venv module.
+ARG BASE=python:3.11-slim
+FROM ${BASE}
+
+# For a site with a package mirror, or a proxy that has its own certificate authority.
+ARG PIP_INDEX_URL
+ARG PIP_CERT
+
+RUN python3 -m venv /opt/wardcast
+ENV PATH=/opt/wardcast/bin:/usr/local/bin:/usr/bin:/bin:/usr/sbin
 
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./

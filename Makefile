@@ -7,7 +7,7 @@ BENCHMARKS ?= onset_post alert_latency long_stay count_paths likelihood effectiv
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run demo test test-extended lint bench
+.PHONY: run demo test test-extended lint bench image test-image
 
 run: .venv/service
 	$(BIN)/wardcast serve $(ARGS)
@@ -27,6 +27,12 @@ lint: .venv/tests node_modules/.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	npm run --silent lint
+
+image:
+	deploy/build-image
+
+test-image: image .venv/tests
+	$(BIN)/pytest tests/packaging/in_the_image.py
 
 bench: .venv/benchmarks
 	@for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -1,12 +1,17 @@
-# Put POSTGRES_PASSWORD and WARDCAST_HOST (the name that tablets use) in a file named .env.
+# Put POSTGRES_PASSWORD and WARDCAST_HOST (the name or IP address that tablets use) in a file named .env.
 x-wardcast: &wardcast
   build: .
+  # Any other WARDCAST_* setting can go in the same file.
+  env_file:
+    - path: .env
+      required: false
   restart: unless-stopped
   init: true
   stop_grace_period: 30s
   environment:
     WARDCAST_DATABASE_URL: postgresql+psycopg://wardcast@db:5432/wardcast
     PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
+    WARDCAST_PUBLIC_URL: https://${WARDCAST_HOST:-localhost}
     # Only the proxy can reach the API, which publishes no port.
     FORWARDED_ALLOW_IPS: "*"
   depends_on:
@@ -42,6 +47,7 @@ services:
     command: ["caddy", "run", "--config", "/etc/caddy/Caddyfile", "--adapter", "caddyfile"]
     environment:
       WARDCAST_HOST: ${WARDCAST_HOST:-localhost}
+      WARDCAST_SNI: ${WARDCAST_HOST:-localhost}
     ports:
       - "443:443"
     volumes:

@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import ssl
+import sys
 from contextlib import ExitStack, suppress
 
 import httpx
@@ -61,6 +62,9 @@ def test_the_services_work_together_behind_the_tls_proxy(installation, source, p
     environment = installation.environment | {
         "FORWARDED_ALLOW_IPS": SERVICES["api"]["environment"]["FORWARDED_ALLOW_IPS"],
         "WARDCAST_HOST": f"localhost:{proxy_port}",
+        "WARDCAST_PUBLIC_URL": SERVICES["api"]["environment"]["WARDCAST_PUBLIC_URL"].replace(
+            "${WARDCAST_HOST:-localhost}", f"localhost:{proxy_port}"
+        ),
         "WARDCAST_BIND": "127.0.0.1",
         "WARDCAST_UPSTREAM": f"127.0.0.1:{api_port}",
         **dict.fromkeys(["HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME"], str(tmp_path)),
@@ -78,6 +82,9 @@ def test_the_services_work_together_behind_the_tls_proxy(installation, source, p
     with ExitStack() as running:
         for name in ("api", "worker", "proxy"):
             running.enter_context(container.running(*local(SERVICES[name]["command"]), log=name))
+        wait_for(
+            lambda: f"https://localhost:{proxy_port}/#setup=" in (tmp_path / "api").read_text(), seconds=180
+        )
         token = container("wardcast", "token", "create", "first", "--role", "admin").strip()
         authority = tmp_path / "caddy/pki/authorities/local/root.crt"
         wait_for(authority.exists)
@@ -94,6 +101,39 @@ def test_the_services_work_together_behind_the_tls_proxy(installation, source, p
             assert stream.receive()["type"] == "snapshot"
         job = f"/v1/admin/jobs/{api.post('/v1/admin/models/refresh').json()['id']}"
         assert "too little data" in wait_for(lambda: api.get(job).json()["error"], seconds=300)
+
+
+def test_a_tablet_reaches_an_ip_address_behind_nat_and_fetches_the_authority(tmp_path):
+    if shutil.which("caddy") is None:
+        missing("caddy")
+    port, outside = free_port(), "192.0.2.10"  # only named: every connection goes to loopback
+    settings = {"WARDCAST_HOST": f"{outside}:{port}", "WARDCAST_SNI": outside, "WARDCAST_BIND": "127.0.0.1"}
+    settings |= {"WARDCAST_UPSTREAM": f"127.0.0.1:{free_port()}"}
+    settings |= dict.fromkeys(["HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME"], str(tmp_path))
+    authority = tmp_path / "caddy/pki/authorities/local/root.crt"
+
+    def fetch(name):
+        with suppress(httpx.TransportError, OSError):
+            trust = ssl.create_default_context(cafile=authority)
+            with httpx.Client(verify=trust, trust_env=False, headers={"Host": outside}) as tablet:
+                answer = tablet.get(f"https://127.0.0.1:{port}/{name}", extensions={"sni_hostname": outside})
+                return answer, answer.extensions["network_stream"].get_extra_info("ssl_object").getpeercert()
+
+    with Wardcast("", tmp_path, ["caddy"], **settings).running("run", "--config", ROOT / "deploy/Caddyfile"):
+        answer, certificate = wait_for(lambda: fetch("root.crt"))
+        assert answer.text == authority.read_text()
+        assert fetch("root.key")[0].status_code == 502
+    start, end = (ssl.cert_time_to_seconds(certificate[name]) for name in ("notBefore", "notAfter"))
+    assert 730 < (end - start) / 86_400 <= 825  # Apple's devices refuse a longer one
+
+
+def test_systemd_accepts_the_unit(tmp_path):
+    if shutil.which("systemd-analyze") is None:
+        missing("systemd-analyze")
+    unit = (ROOT / "deploy/wardcast.service").read_text().replace("/opt/wardcast", sys.prefix)
+    (tmp_path / "wardcast.service").write_text(unit)
+    checked = Wardcast("", tmp_path, ["systemd-analyze"]).run("verify", tmp_path / "wardcast.service")
+    assert (checked.returncode, "wardcast.service" in checked.stderr) == (0, False), checked.stderr
 
 
 def is_ready(api):
