@@ -18,13 +18,17 @@ def test_tokens_users_and_wards_are_managed_from_the_command_line(ward, wardcast
     wardcast("user", "set", "lead", "--role", "clinician")
     me = ok(ward.client().post("/auth/login", json={"name": "lead", "password": "a long enough password"}))
     assert (me["role"], me["wards"]) == ("clinician", ["main"])
-    assert [item["id"] for item in wardcast.json("ward", "list")["items"]] == ["east", "main"]
+    wardcast("ward", "create", "west", "--timezone", "America/Denver")
+    wardcast("ward", "timezone", "east", "Asia/Tokyo")
+    zones = {item["id"]: item["timezone"] for item in wardcast.json("ward", "list")["items"]}
+    assert zones == {"east": "Asia/Tokyo", "main": "UTC", "west": "America/Denver"}
 
 
 def test_a_command_error_is_one_line_that_names_the_cause(sqlite_url, tmp_path):
     wardcast = ForkedWardcast(sqlite_url, tmp_path)
     assert "12 characters" in wardcast.error("user", "create", "lead", "--role", "admin", stdin="short\n")
     assert "no token 'nobody'" in wardcast.error("token", "revoke", "nobody")
+    assert "not a time zone" in wardcast.error("ward", "timezone", "main", "Oslo")
     assert "WARD" in wardcast.error("ward", "rename", "caf\udce9", "East")
     (tmp_path / "notes.txt").write_text("not a database, though long enough to be taken for one" * 9)
     for url, cause in [

@@ -32,10 +32,7 @@ def test_a_ward_is_heard_only_while_a_station_says_that_it_can_sound(ward):
     ok(report(station, id="reloaded"))
     with ward.db.read() as tx:
         assert tx.scalar(select(func.count()).select_from(stations)) == 1
-    ward.clock.now -= 3_600_000
-    assert heard(ward) == []
-
-    ok(report(station))
+        assert not tx.scalar(CAN_SOUND, {"ward": "main", "now": tx.now - 3_600_000})
     assert heard(ward) == ["main"]
     ok(ward.api.delete("/v1/admin/tokens/2"))
     assert heard(ward) == []

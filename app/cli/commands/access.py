@@ -11,7 +11,7 @@ from app.access.hashing import hash_password
 from app.cli.common import JsonFlag, checked, database, operator, print_json, print_table, say
 from app.db import Transaction
 from app.errors import InvalidInput
-from app.http.fields import Identifier, Name
+from app.http.fields import Identifier, Name, TimeZone
 from app.wards import store as wards
 
 cli = typer.Typer()
@@ -90,13 +90,20 @@ def revoke_user(name_or_id: str) -> None:
 
 
 @_ward.command("create")
-def create_ward(ward: str, name: Annotated[str | None, typer.Option(help="For the screens.")] = None) -> None:
+def create_ward(
+    ward: str,
+    name: Annotated[str | None, typer.Option(help="For the screens.")] = None,
+    timezone: Annotated[str | None, typer.Option(help="Such as Europe/Oslo. The default is UTC.")] = None,
+) -> None:
     """Add a ward, with the default policy."""
     checked("WARD", Identifier, ward)
     checked("--name", Name | None, name)
+    checked("--timezone", TimeZone | None, timezone)
     with database() as db, db.write() as tx:
         created = wards.add_ward(tx, operator(), ward, name)
-    say(f"Created the ward {ward}." if created else f"The ward {ward} exists already.")
+        if created and timezone:
+            wards.set_timezone(tx, operator(), ward, timezone)
+    say(f"Created the ward {ward}." if created else f"The ward {ward} exists already, and is unchanged.")
 
 
 @_ward.command("rename")
@@ -104,6 +111,14 @@ def rename_ward(ward: str, name: str) -> None:
     """Change the name that the screens show."""
     with database() as db, db.write() as tx:
         wards.rename_ward(tx, operator(), checked("WARD", Identifier, ward), checked("NAME", Name, name))
+
+
+@_ward.command("timezone")
+def set_timezone(ward: str, zone: str) -> None:
+    """Set the time zone that gives the ward its days and hours, such as Europe/Oslo."""
+    checked("WARD", Identifier, ward)
+    with database() as db, db.write() as tx:
+        wards.set_timezone(tx, operator(), ward, checked("ZONE", TimeZone, zone))
 
 
 @_ward.command("list")
@@ -114,7 +129,7 @@ def list_wards(as_json: JsonFlag = False) -> None:
     if as_json:
         print_json({"items": [ward.model_dump() for ward in found]})
     else:
-        print_table(["id", "name"], [[ward.id, ward.name] for ward in found])
+        print_table(["id", "name", "timezone"], [[ward.id, ward.name, ward.timezone] for ward in found])
 
 
 def _existing(tx: Transaction, names: list[str] | None) -> list[str]:

@@ -21,6 +21,7 @@ export const account = Object.assign(new EventTarget(), {
 });
 
 export const may = (role) => ROLES.indexOf(account.me?.role) >= ROLES.indexOf(role);
+export const mayAcknowledge = () => may("responder");
 export const currentWard = () =>
   account.wards.find(({ id }) => id === account.chosenWard) ?? account.wards[0];
 
