@@ -1,13 +1,14 @@
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar
 
 import httpx
-from pydantic import AfterValidator, BaseModel, Field, StrictBool, StringConstraints
+from pydantic import AfterValidator, Field, StrictBool, StringConstraints
 
 from app.alerts.policy import Level
-from app.http.fields import Body, Identifier, Name, TimeOut
+from app.delivery.schemas import Destination, Kind
+from app.http.fields import Body, Identifier, Name
+from app.moved import forward
 
-DeliveryState = Literal["pending", "delivered", "failed", "cancelled"]
-Status = Literal["idle", "ok", "retrying", "failing", "disabled"]
+__getattr__ = forward(__name__)
 
 
 def _sendable(text: str) -> str:
@@ -44,41 +45,9 @@ class WebhookChange(Body):
     enabled: StrictBool | None = None
 
 
-class Webhook(BaseModel):
-    id: int
-    ward: str
-    url: str
-    level: Level
-    name: str | None
-    include_patient_id: bool
-    enabled: bool
-    disabled_reason: str | None
-    created_at: TimeOut
-    status: Status
-    pending: int
-    failed: int
-    last_success_at: TimeOut | None
-    last_failure_at: TimeOut | None
-    last_error: str | None
+class Webhook(Destination):
+    kind: ClassVar[Kind] = "webhook"
 
 
 class WebhookWithSecret(Webhook):
     secret: str
-
-
-class Delivery(BaseModel):
-    id: str = Field(description="The `webhook-id` header, the same in every attempt.")
-    webhook_id: int
-    type: str
-    seq: int | None
-    alert_id: str | None
-    state: DeliveryState
-    attempts: int
-    created_at: TimeOut
-    next_attempt_at: TimeOut | None
-    finished_at: TimeOut | None
-    last_error: str | None = Field(description="Why the last attempt failed, or why it was cancelled.")
-
-
-class Retried(BaseModel):
-    retried: int

@@ -1,17 +1,30 @@
-"""A webhook as its admin sees it."""
+"""A webhook or a channel as its admin sees it."""
 
-from app.webhooks.attempts import waiting_webhooks
-from app.webhooks.tables import deliveries
+from app.delivery.attempts import waiting_webhooks
+from app.delivery.tables import deliveries
 from tests.support.waiting import wait_for
 from tests.support.ward import ok
 
 
+def all_sent(ward):
+    """Wait until nothing more will be sent at this time."""
+
+    def quiet():
+        with ward.db.read() as tx:
+            under_way = tx.execute(deliveries.select().where(deliveries.c.leased_until > tx.now)).first()
+            return not under_way and not waiting_webhooks(tx)
+
+    wait_for(quiet)
+
+
 class Hook:
+    collection = "/v1/admin/webhooks"
+
     def __init__(self, server, url, **fields):
         self._ward = server
-        created = ok(server.api.post("/v1/admin/webhooks", json={"ward": "main", "url": url} | fields), 201)
-        self.secret = created["secret"]
-        self.path = f"/v1/admin/webhooks/{created['id']}"
+        created = ok(server.api.post(self.collection, json={"ward": "main", "url": url} | fields), 201)
+        self.secret = created.get("secret")
+        self.path = f"{self.collection}/{created['id']}"
 
     def read(self):
         return ok(self._ward.api.get(self.path))
@@ -31,9 +44,8 @@ class Hook:
         return [(delivery["type"], delivery["state"]) for delivery in self.deliveries()]
 
     def settle(self):
-        def quiet():
-            with self._ward.db.read() as tx:
-                under_way = tx.execute(deliveries.select().where(deliveries.c.leased_until > tx.now)).first()
-                return not under_way and not waiting_webhooks(tx)
+        all_sent(self._ward)
 
-        wait_for(quiet)
+
+class Channel(Hook):
+    collection = "/v1/admin/channels"

@@ -23,7 +23,7 @@ class Received(NamedTuple):
 class Receiver:
     """Answers `status`. While `answering` is clear, it takes requests and keeps them waiting."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self.status = 204
         self.headers = {}
         self.requests = []
@@ -31,7 +31,10 @@ class Receiver:
         self.answering.set()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.receiver = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}/hook"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.port = self._server.server_port
+        self.url = f"http://127.0.0.1:{self.port}/hook"
 
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, args=(0.05,), daemon=True).start()
@@ -56,7 +59,7 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         receiver = self.server.receiver
         length, status = int(self.headers["content-length"]), receiver.status
-        with suppress(ConnectionError):
+        with suppress(OSError):
             body = self.rfile.read(length)
             if len(body) < length:  # the sender was killed
                 return

@@ -8,7 +8,7 @@ from datetime import datetime
 import pytest
 
 from app.clock import DAY, HOUR, SECOND, to_ms
-from app.webhooks import attempts
+from app.delivery import attempts
 from app.webhooks.message import Message, Outcome, post
 from tests.support.ward import ok, refusal
 from tests.webhooks.hooks import Hook

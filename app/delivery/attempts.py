@@ -3,18 +3,19 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlsplit
 
-from sqlalchemy import ColumnElement, Row, bindparam, exists, func, or_, select
+from sqlalchemy import ColumnElement, bindparam, exists, func, or_, select
 
-from app.alerts.tables import alert_events
 from app.audit import log
 from app.clock import DAY, MINUTE, SECOND
 from app.db import Transaction
-from app.errors import NotFound
-from app.webhooks import endpoints
-from app.webhooks.message import Message, Outcome, body_of, shareable
-from app.webhooks.outbox import PENDING
-from app.webhooks.tables import deliveries, webhooks
+from app.delivery import outbox, store
+from app.delivery.audience import may_be_told
+from app.delivery.interface import Outcome, Outgoing, Parcel, Stored, transports
+from app.delivery.outbox import PENDING
+from app.delivery.schemas import Kind
+from app.delivery.tables import deliveries, destinations
 
 _LONGEST_WAIT = MINUTE
 _KEPT_FOR = 30 * DAY
@@ -47,56 +48,69 @@ class Attempt:
     webhook_id: int
     number: int
     created_at: int
-    message: Message
+    message: Outgoing
+    kind: Kind = "webhook"
 
 
 def waiting_webhooks(tx: Transaction) -> Collection[int]:
     return tx.execute(_WAITING, {"now": tx.now}).scalars().all()
 
 
-def claim(tx: Transaction, webhook_id: int, most: int, lease: int) -> list[Attempt]:
+def claim(
+    tx: Transaction, webhook_id: int, most: int, lease: int, public_url: str | None = None
+) -> list[Attempt]:
     due = tx.execute(_NEXT.limit(most), {"now": tx.now, "webhook": webhook_id}).all()
     if not due:
         return []
-    leased = deliveries.update().where(deliveries.c.key.in_([row.key for row in due]))
+    these = deliveries.c.key.in_([row.key for row in due])
+    destination = tx.execute(store.STORED.where(destinations.c.id == webhook_id)).one()
+    if not may_be_told(destination, tx.now):
+        outbox.cancel(tx, "its receiver may no longer be told", these)
+        return []
+    leased = deliveries.update().where(these)
     tx.execute(leased.values(leased_until=tx.now + lease, attempts=deliveries.c.attempts + 1))
-    hook = tx.execute(webhooks.select().filter_by(id=webhook_id)).one()
-    return [Attempt(webhook_id, row.attempts + 1, row.created_at, _message(tx, hook, row)) for row in due]
+    compose = transports()[destination.kind].compose
+    messages = [compose(tx, Parcel(destination, row, public_url)) for row in due]
+    return [
+        Attempt(webhook_id, row.attempts + 1, row.created_at, message, destination.kind)
+        for row, message in zip(due, messages, strict=True)
+    ]
 
 
 def record(tx: Transaction, attempt: Attempt, outcome: Outcome) -> None:
-    try:
-        webhook = endpoints.lock(tx, attempt.webhook_id)
-    except NotFound:
-        return
+    destination = tx.execute(destinations.select().filter_by(id=attempt.webhook_id).with_for_update()).first()
     ours = (deliveries.c.id == attempt.message.id, deliveries.c.attempts == attempt.number)
     delivery = tx.execute(deliveries.select().where(*ours)).first()
-    if delivery is None:  # the lease ran out, and a later attempt has the say
+    if (
+        destination is None or delivery is None
+    ):  # deleted, or the lease ran out and a later attempt has the say
         return
     # A 410 from an address that has since been replaced says nothing of the new one.
-    gone = outcome.gone and webhook.url == attempt.message.url
+    gone = outcome.gone and destination.url == attempt.message.url
     after = _after(tx, delivery, outcome.error, gone)
     tx.execute(deliveries.update().where(*ours).values(leased_until=None, **after))
-    tx.execute(webhooks.update().filter_by(id=webhook.id).values(_health(tx, outcome.error)))
-    if gone and webhook.enabled:
-        endpoints.disable(tx, webhook.id, "the receiver answered 410 Gone")
-        endpoints.audit(tx, log.SERVICE, "webhook.disabled", webhook)
+    tx.execute(destinations.update().filter_by(id=destination.id).values(_health(tx, outcome.error)))
+    if gone:
+        _retire(tx, destination)
 
 
 def forget_old(tx: Transaction) -> None:
     tx.execute(deliveries.delete().where(deliveries.c.finished_at < tx.now - _KEPT_FOR))
 
 
-def _message(tx: Transaction, hook: Row[*tuple[Any, ...]], delivery: Row[*tuple[Any, ...]]) -> Message:
-    data = {"ward": hook.ward}
-    if delivery.seq is not None:
-        told = select(*alert_events.c["reason", "alert"]).filter_by(ward=hook.ward, seq=delivery.seq)
-        reason, alert = tx.execute(told).one()
-        data |= {"seq": delivery.seq, "reason": reason, "alert": shareable(alert, hook.include_patient_id)}
-    return Message(delivery.id, hook.url, hook.secret, body_of(delivery.type, delivery.created_at, data))
+def _retire(tx: Transaction, destination: Stored) -> None:
+    if destination.kind == "phone":
+        on_any_ward = destinations.c.url == destination.url
+        store.end_duties(
+            tx, log.SERVICE, "the push service no longer knows the phone", on_any_ward, wait=False
+        )
+    elif destination.disabled_reason is None:
+        store.disable(tx, destination.kind, destination.id, "the receiver answered 410 Gone")
+        action, detail = f"{destination.kind}.disabled", {"host": urlsplit(destination.url).hostname}
+        log.record(tx, log.SERVICE, action, ward=destination.ward, subject=str(destination.id), detail=detail)
 
 
-def _after(tx: Transaction, delivery: Row[*tuple[Any, ...]], error: str | None, gone: bool) -> dict[str, Any]:
+def _after(tx: Transaction, delivery: Stored, error: str | None, gone: bool) -> dict[str, Any]:
     finished = {"finished_at": tx.now, "next_attempt_at": None, "last_error": error}
     if error is None:
         return finished | {"state": "delivered"}
@@ -111,5 +125,5 @@ def _after(tx: Transaction, delivery: Row[*tuple[Any, ...]], error: str | None, 
 def _health(tx: Transaction, error: str | None) -> dict[str, Any]:
     if error is None:
         return {"failures_in_a_row": 0, "last_success_at": tx.now}
-    failures = webhooks.c.failures_in_a_row + 1
+    failures = destinations.c.failures_in_a_row + 1
     return {"failures_in_a_row": failures, "last_failure_at": tx.now, "last_error": error}

@@ -1,8 +1,11 @@
-from sqlalchemy import BigInteger, Boolean, Column, ForeignKey, Index, Integer, Table, Text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Float, ForeignKey, Index, Integer, Table, Text, text
 
 from app.schema import Key, metadata
 
-webhooks = Table(
+IS_PHONE = text("kind = 'phone'")
+
+# A webhook, a channel, or a phone's duty on one ward. Both tables are named after the first kind.
+destinations = webhooks = Table(
     "webhooks",
     metadata,
     Column("id", Key, primary_key=True),
@@ -18,11 +21,17 @@ webhooks = Table(
     Column("last_success_at", BigInteger),
     Column("last_failure_at", BigInteger),
     Column("last_error", Text),
+    Column("kind", Text, nullable=False, server_default="webhook"),
+    Column("after_s", Float, nullable=False, server_default="0"),
+    Column("details", JSON(none_as_null=True)),  # what only its own kind reads
+    Column("account_id", BigInteger),  # whose phone it is
+    Column("ends_at", BigInteger),  # the end of a phone's duty
+    Index("uq_webhooks_phone", "ward", "url", unique=True, sqlite_where=IS_PHONE, postgresql_where=IS_PHONE),
     sqlite_autoincrement=True,
 )
 
 # A row points at its event and holds no body, so it names no patient.
-# Whoever locks both a webhook and its deliveries locks the webhook first.
+# Whoever locks both a destination and its deliveries locks the destination first, and several by id.
 deliveries = Table(
     "webhook_deliveries",
     metadata,

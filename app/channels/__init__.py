@@ -1,0 +1,1 @@
+"""Alerts as chat messages, e-mail, SMS and on-call pages, through Apprise."""
