@@ -1,6 +1,7 @@
 """Settings, read from WARDCAST_* environment variables."""
 
 import re
+from pathlib import Path
 
 from platformdirs import user_data_path
 from pydantic import Field, PositiveFloat, ValidationError, field_validator
@@ -28,6 +29,9 @@ class Settings(BaseSettings):
     # Addresses that browsers use, where a proxy changes the Host header.
     allowed_origins: list[str] = []
     simulated: bool = False
+    backup_folder: Path | None = None
+    backup_every_h: float = Field(default=24, ge=0.1, le=24 * 365)
+    backups_kept: int = Field(default=7, ge=1)
     # The address at which people reach the service, for the links that it writes.
     public_url: str | None = None
 
@@ -47,5 +51,9 @@ def load_settings() -> Settings:
     except ValidationError as error:
         first = error.errors()[0]
         raise InvalidInput(f"WARDCAST_{str(first['loc'][0]).upper()}: {first['msg']}") from error
+    except OSError as error:
+        raise InvalidInput(
+            f"cannot make the folder {error.filename} for the database ({error.strerror}): set WARDCAST_DATABASE_URL"
+        ) from error
     except ValueError as error:
         raise InvalidInput(f"a WARDCAST_* setting cannot be read: {error}") from error

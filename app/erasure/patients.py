@@ -1,6 +1,6 @@
 """Erases a patient in one transaction. Other packages join in with `erase` in their own `erasure.py`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from pydantic import BaseModel
@@ -36,11 +36,20 @@ class Erased(BaseModel):
     other_entries: int = 0
 
 
-def erase_patient(db: Database, actor: log.Actor, patient_id: str, reason: str | None) -> Erased:
+def erase_patient(
+    db: Database,
+    actor: log.Actor,
+    patient_id: str,
+    reason: str | None,
+    only_if: Callable[[Transaction], bool] | None = None,
+) -> Erased:
+    """`only_if` is asked once the patient is locked."""
     with db.write() as tx:
         take_turn(tx)
         patients.find(tx, patient_id, lock=True)
         session_ids = _lock_sessions(tx, patient_id)
+        if only_if and not only_if(tx):
+            raise Conflict("The patient is no longer due to be erased.")
         former = tx.execute(former_ids.select().filter_by(patient_id=patient_id)).all()
         ids = [patient_id, *(row.id for row in former)]
         others = sum(module.erase(tx, patient_id, session_ids) or 0 for module in package_modules("erasure"))
