@@ -6,7 +6,7 @@ from collections.abc import Callable
 from app.alerts import events, lifecycle, store, wording
 from app.alerts.grounds import has_grounds
 from app.alerts.lifecycle import Alert, Kind, Step
-from app.alerts.policies import model_policy_and_alerts
+from app.alerts.policies import model_policy_and_alerts, outlook_under
 from app.alerts.policy import LEVELS, Level, rank
 from app.alerts.risk import Risk, carried_rule, forecast_reader, judge_risk
 from app.clock import SECOND
@@ -72,9 +72,7 @@ class Judgement:
     def __init__(self, tx: Transaction, services: Services, session: Session) -> None:
         self._tx, self._services, self._session = tx, services, session
         model_id, self._policy, self.alerts = model_policy_and_alerts(tx, session)
-        self.outlook = services.forecaster.outlook(
-            tx, session, model_id, self._policy.stale_after_ms, keep=True
-        )
+        self.outlook = outlook_under(tx, services.forecaster, session, model_id, self._policy, keep=True)
         engine, lag = self.outlook.model.engine, session.clock_lag if session.is_open else 0
         self._read = forecast_reader(
             engine, self.outlook.progress.state, session.started_at + lag, self.outlook.at + lag

@@ -10,6 +10,8 @@ from app.alerts.policy import DEFAULT_POLICY, Policy
 from app.alerts.tables import alerts, patient_policies
 from app.audit import log
 from app.db import Transaction
+from app.forecasts.forecaster import Forecaster
+from app.forecasts.outlook import Outlook
 from app.models.tables import active_model
 from app.sessions.store import Session, check_again
 from app.sessions.tables import sessions
@@ -42,6 +44,21 @@ def model_policy_and_alerts(tx: Transaction, session: Session) -> tuple[str, Pol
     rows = tx.execute(_WITH_ALERTS, parameters).all()
     unresolved = {row.kind: Alert.model_validate(row._asdict() | whose) for row in rows if row.kind}
     return rows[0].model_id, _parse(rows[0].policy), unresolved
+
+
+def outlook_under(
+    tx: Transaction,
+    forecaster: Forecaster,
+    session: Session,
+    model_id: str,
+    policy: Policy,
+    at: int | None = None,
+    keep: bool = False,
+) -> Outlook:
+    """The policy says when a forecast is stale, and which chance is its headline."""
+    outlook = forecaster.outlook(tx, session, model_id, policy.stale_after_ms, at, keep=keep)
+    outlook.focus = policy.focus
+    return outlook
 
 
 def ward_policy(tx: Transaction, ward: str) -> Policy:

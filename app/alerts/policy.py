@@ -5,13 +5,14 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import ConfigDict, Field, model_validator
 
 from app.clock import SECOND
-from app.forecasts.schemas import MAX_HORIZON_MIN
+from app.forecasts.schemas import MAX_HORIZON_MIN, Statistic
 from app.http.fields import Body
 
 Level = Literal["elevated", "high"]
 LEVELS: tuple[Level, ...] = get_args(Level)
 
 _DEFAULT_UNOBSERVED_S = 90
+_DEFAULT_HORIZON_MIN = 5.0
 _Number = Annotated[float, Field(strict=True)]
 _Seconds = Annotated[_Number, Field(ge=0, le=86_400)]
 _Delay = Annotated[_Number, Field(gt=0, le=86_400)]
@@ -32,6 +33,7 @@ class Rule(Body):
     behavior: Literal["SIB", "ED", "ATO"] | None = Field(
         default=None, exclude_if=lambda behavior: behavior is None
     )
+    statistic: Statistic = Field(default="median", exclude_if=lambda statistic: statistic == "median")
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
@@ -58,6 +60,12 @@ class Policy(Body):
     unobserved_after_s: _Delay | None = Field(
         default=_DEFAULT_UNOBSERVED_S, description="null turns the alert off."
     )
+
+    @property
+    def focus(self) -> tuple[float, Statistic]:
+        """The horizon and statistic of the rule that is likely to speak first."""
+        first = min(self.rules, key=lambda rule: (rule.measure != "p_onset", rank(rule.level)), default=None)
+        return (first.horizon_min, first.statistic) if first else (_DEFAULT_HORIZON_MIN, "median")
 
     @property
     def stale_after_ms(self) -> int:

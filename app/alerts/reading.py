@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from app.alerts.policies import model_and_policy
+from app.alerts.policies import model_and_policy, outlook_under
 from app.db import Transaction
 from app.forecasts.outlook import Outlook
 from app.services import Services
@@ -19,7 +19,7 @@ def reading_outlook(
         with services.db.read() as tx:
             session = find(tx)
             model_id, policy = model_and_policy(tx, session)
-            outlook = services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms, at)
+            outlook = outlook_under(tx, services.forecaster, session, model_id, policy, at)
             if not (outlook.catching_up and may_prepare):
                 yield tx, outlook
                 return

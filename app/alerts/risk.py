@@ -10,7 +10,7 @@ from app.clock import SECOND
 from inference.online.engine import Engine, State
 from inference.onsets import MS_PER_MINUTE, Behavior
 
-# The median of a rule's measure at a time in milliseconds, if no onset comes first.
+# A rule's measure at a time in milliseconds, if no onset comes first.
 Reader = Callable[[Rule, int], float]
 
 _LOOKAHEAD_S = 60
@@ -29,13 +29,21 @@ class Verdict(NamedTuple):
 
 def forecast_reader(engine: Engine, state: State, started_at: int = 0, not_before: int = 0) -> Reader:
     @cache
-    def median(measure: str, horizon: float, behavior: Behavior | None, at: int) -> float:
+    def value(measure: str, statistic: str, horizon: float, behavior: Behavior | None, at: int) -> float:
         minutes = (at - started_at) / MS_PER_MINUTE
         if measure == "count":
-            return engine.forecast(state, minutes, [horizon]).horizons[0].count.median
-        return engine.median_p_onset(state, minutes, horizon, behavior)
+            return float(getattr(engine.forecast(state, minutes, [horizon]).horizons[0].count, statistic))
+        if statistic == "median":
+            return engine.median_p_onset(state, minutes, horizon, behavior)
+        if behavior is not None and engine.tells_behaviors_apart:
+            by_behavior = engine.forecast(state, minutes, [horizon]).horizons[0].p_behavior
+            assert by_behavior
+            return by_behavior[behavior].mean
+        return engine.risk(state, minutes, horizon)[1].mean
 
-    return lambda rule, at: median(rule.measure, rule.horizon_min, rule.behavior, max(at, not_before))
+    return lambda rule, at: value(
+        rule.measure, rule.statistic, rule.horizon_min, rule.behavior, max(at, not_before)
+    )
 
 
 def judge_risk(risk: Risk, policy: Policy, read: Reader, now: int, in_episode: bool = False) -> Verdict:

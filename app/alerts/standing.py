@@ -7,7 +7,7 @@ from typing import Any
 
 from app.access.caller import Caller
 from app.alerts.monitor import Judgement, reconsider
-from app.alerts.policies import model_and_policy
+from app.alerts.policies import model_and_policy, outlook_under
 from app.db import Transaction
 from app.errors import Unavailable
 from app.forecasts.outlook import Outlook
@@ -48,12 +48,9 @@ def _trouble(services: Services) -> str | None:
 
 def _caught_up(services: Services, outlook: Outlook) -> Outlook:
     """The entry is stored and judged by now, so its answer can afford a moment's wait."""
-    key = outlook.session.key
-    if outlook.catching_up and services.forecaster.catch_up.request(key, outlook.model).wait(
-        _CATCH_UP_WAIT_S
-    ):
+    key, catch_up = outlook.session.key, services.forecaster.catch_up
+    if outlook.catching_up and catch_up.request(key, outlook.model).wait(_CATCH_UP_WAIT_S):
         with suppress(Unavailable), services.db.read() as tx:
             for session in store.find(tx, sessions.c.key == key):
-                model_id, policy = model_and_policy(tx, session)
-                return services.forecaster.outlook(tx, session, model_id, policy.stale_after_ms)
+                return outlook_under(tx, services.forecaster, session, *model_and_policy(tx, session))
     return outlook

@@ -18,9 +18,9 @@ CUT_OFF = "This session has ended by itself, but the patient may still need watc
 
 def explain_risk(rule: Rule, value: float, outlook: Outlook) -> str:
     verb = "reached" if value >= rule.raise_at else "is still"
-    window = f"in the next {rule.horizon_min:g} min"
+    window = f"in the next {_span(rule.horizon_min)}"
     if rule.measure == "count":
-        return f"The expected number of onsets {window} {verb} {value:g}, {_driver(outlook)}."
+        return f"The expected number of onsets {window} {verb} {round(value, 1):g}, {_driver(outlook)}."
     # Other families answer a behaviour's rule with the chance of any onset, so the sentence says that.
     what = _WHAT[rule.behavior if outlook.model.engine.tells_behaviors_apart else None]
     chance = "over 99%" if value > 0.99 else f"{value:.0%}"
@@ -29,6 +29,10 @@ def explain_risk(rule: Rule, value: float, outlook: Outlook) -> str:
 
 def explain_silence(seconds: float) -> str:
     return f"No onset or heartbeat has arrived for {seconds:g} s, so the forecast may be too low."
+
+
+def _span(minutes: float) -> str:
+    return f"{minutes / 60:g} hours" if minutes > 120 and minutes % 30 == 0 else f"{minutes:g} min"
 
 
 def _driver(outlook: Outlook) -> str:

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from app.alerts import store as alert_store
 from app.alerts.lifecycle import Alert
-from app.alerts.policies import ward_policies
+from app.alerts.policies import outlook_under, ward_policies
 from app.board.residents import Resident, Unobserved, read_residents
 from app.db import Transaction
 from app.forecasts.forecaster import Forecaster
@@ -101,7 +101,7 @@ def read_ward(tx: Transaction, forecaster: Forecaster, ward: str) -> WardState:
     model_id = active_model_id(tx)
     policy_of = ward_policies(tx, ward)
     outlooks = [
-        forecaster.outlook(tx, session, model_id, policy_of(session.patient_id).stale_after_ms)
+        outlook_under(tx, forecaster, session, model_id, policy_of(session.patient_id))
         for session in session_store.open_sessions(tx, ward)
     ]
     alerts = alert_store.unresolved_in_ward(tx, ward)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.forecasts.schemas import ForecastOut
+from app.forecasts.schemas import ForecastOut, Headline, Statistic
 from app.models.reference import ModelRef
 from app.sessions.store import Session
-from inference.online.engine import STANDARD_HORIZONS, Engine, State
+from inference.online.engine import STANDARD_HORIZONS, Engine, Forecast, State
 from inference.onsets import MS_PER_MINUTE, Episode, continue_merge
 
 
@@ -53,6 +53,7 @@ class Outlook:
     stale: bool
     in_episode: bool
     catching_up: bool = False
+    focus: tuple[float, Statistic] | None = None  # the policy's horizon and statistic
     _standard: ForecastOut | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
@@ -79,9 +80,18 @@ class Outlook:
             in_episode=self.in_episode,
             intensity_per_min=numbers.intensity_per_min,
             horizons=numbers.horizons,
+            headline=self._headline(numbers),
             earlier_onsets=self.progress.earlier_onsets,
             catching_up=self.catching_up,
         )
+
+    def _headline(self, numbers: Forecast) -> Headline | None:
+        if self.focus is None:
+            return None
+        horizon, statistic = self.focus
+        known = next((one.p_onset for one in numbers.horizons if one.horizon_min == horizon), None)
+        p_onset = known or self.model.engine.risk(self.progress.state, self.minutes, horizon)[1]
+        return Headline(horizon_min=horizon, statistic=statistic, p_onset=p_onset)
 
     def count_paths(self, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
         return self.model.engine.count_paths(self.progress.state, self.minutes, horizons, seed)

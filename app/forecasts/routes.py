@@ -33,7 +33,7 @@ def read_forecast(
         raise InvalidInput(f"horizon: the limit is {_MAX_HORIZONS} in one request")
     if not all(0 < minutes <= MAX_HORIZON_MIN for minutes in horizons):
         raise InvalidInput(
-            f"horizon: each must be above 0 and at most the limit of {MAX_HORIZON_MIN} minutes"
+            f"horizon: each must be above 0 and at most the limit of {MAX_HORIZON_MIN:,} minutes"
         )
 
     def find(tx: Transaction) -> Session:

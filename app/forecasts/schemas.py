@@ -1,3 +1,5 @@
+from typing import Literal
+
 from pydantic import BaseModel, Field
 
 from app.http.fields import TimeOut
@@ -5,8 +7,17 @@ from app.models.reference import ModelRef
 from app.moved import forward
 from inference.online.engine import HorizonForecast, Spread
 
-MAX_HORIZON_MIN = 120
+MAX_HORIZON_MIN = 1440
+Statistic = Literal["median", "mean"]
 __getattr__ = forward(__name__)
+
+
+class Headline(BaseModel):
+    """The chance that the policy in force looks at, which is the one for a screen to show."""
+
+    horizon_min: float
+    statistic: Statistic
+    p_onset: Spread
 
 
 class ForecastOut(BaseModel):
@@ -19,6 +30,7 @@ class ForecastOut(BaseModel):
     in_episode: bool = Field(description="An episode is in progress, which the model cannot see.")
     intensity_per_min: Spread
     horizons: tuple[HorizonForecast, ...]
+    headline: Headline | None = None
     earlier_onsets: int = Field(default=0, description="In the sessions that this one continues.")
     catching_up: bool = Field(
         default=False,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from app.alerts.policies import policies_in_force
+from app.alerts.policies import outlook_under, policies_in_force
 from app.clock import SECOND
 from app.db import Transaction
 from app.forecasts.outlook import Outlook
@@ -74,10 +74,10 @@ class ForecastFeed:
             if before.ward != session.ward:
                 news[before.ward].sessions[session.id] = None
                 before = _Sent(session.ward)
-            stale_after = policy_of(session.ward, session.patient_id).stale_after_ms
+            policy = policy_of(session.ward, session.patient_id)
             facts = (session.last_contact_at, session.in_episode, session.handover_id, session.patient_id)
-            stale = tx.now - session.observed_until >= stale_after
-            basis = (model_id, session.revision, session.past_revision, stale)
+            stale = tx.now - session.observed_until >= policy.stale_after_ms
+            basis = (model_id, session.revision, session.past_revision, stale, policy.focus)
             due = basis != before.basis or tx.now - before.at >= _REFRESH_AFTER
             sent[session.id] = _Sent(
                 session.ward, facts, basis, tx.now if due else before.at, session.revision
@@ -85,7 +85,7 @@ class ForecastFeed:
             if facts != before.facts:
                 news[session.ward].sessions[session.id] = session
             if due:
-                outlook = self._services.forecaster.outlook(tx, session, model_id, stale_after)
+                outlook = outlook_under(tx, self._services.forecaster, session, model_id, policy)
                 news[session.ward].outlooks.append(outlook)
         return sent
 

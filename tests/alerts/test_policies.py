@@ -1,3 +1,4 @@
+import math
 import random
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 from app.alerts.policy import DEFAULT_POLICY
 from app.alerts.risk import Risk, forecast_reader, judge_risk
 from inference.online.build import build_engine
-from inference.posterior import published_posterior
+from inference.posterior import parse_posterior, published_posterior
 from tests.support.ward import ok, refusal
 
 POLICY = "/v1/wards/main/policy"
@@ -28,7 +29,7 @@ def test_a_policy_that_makes_no_sense_is_refused_with_the_reason(ward):
         ({"clear_at": 0.95}, "above raise_at"),
         ({"raise_at": 90}, "probability"),
         ({"clear_at": 0}, "never clear"),
-        ({"horizon_min": 121}, "120"),
+        ({"horizon_min": 1441}, "1440"),
         ({"level": "red"}, "elevated"),
         ({"measure": "count", "behavior": "ATO"}, "only a p_onset rule"),
     ]:
@@ -94,3 +95,18 @@ def test_judging_at_the_deadlines_equals_judging_every_second(seed):
 
     assert len(changes(True)) >= 4
     assert changes(False) == changes(True)
+
+
+def test_a_rule_may_use_the_mean_and_a_whole_day_and_the_board_shows_its_chance(ward):
+    rates = [1e-5, 1e-5, 1e-2]  # the median chance in a day is 1.4%, and the mean 34%
+    ward.use_posterior(parse_posterior({"family": "poisson", "draws": {"mu": rates}}))
+    rule = {"level": "high", "measure": "p_onset", "horizon_min": 1440, "raise_at": 0.3, "clear_at": 0.2}
+    ward.set_policy(rules=[rule])
+    assert ward.record()["alert"] is None
+
+    ward.set_policy(rules=[rule | {"statistic": "mean"}])
+    [tile] = ok(ward.api.get("/v1/wards/main/board"))["sessions"]
+    headline = tile["forecast"]["headline"]
+    assert (headline["horizon_min"], headline["statistic"]) == (1440, "mean")
+    assert headline["p_onset"]["mean"] == pytest.approx(sum(1 - math.exp(-1440 * mu) for mu in rates) / 3)
+    assert "in the next 24 hours reached 34%" in tile["alert"]["explanation"]

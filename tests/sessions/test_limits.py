@@ -74,11 +74,11 @@ def test_horizons(ward):
     def ask(horizons):
         return ward.api.get(f"{ward.path()}/forecast", params={"horizon": horizons})
 
-    allowed = [120, 0.001, *range(1, 11)]
+    allowed = [1440, 0.001, *range(1, 11)]
     assert [horizon["horizon_min"] for horizon in ok(ask(allowed))["horizons"]] == allowed
     assert "12" in refusal(ask([*allowed, 11]), 422)
-    for outside in (0, -1, 120.001, "nan", "inf"):
-        assert "120 minutes" in refusal(ask([outside]), 422)
+    for outside in (0, -1, 1440.001, "nan", "inf"):
+        assert "1,440 minutes" in refusal(ask([outside]), 422)
 
 
 def test_client_clock_ahead(ward):
