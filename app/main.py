@@ -12,6 +12,7 @@ from app import __version__
 from app.alerts.deadlines import pass_deadlines
 from app.background import Loop
 from app.db import Database
+from app.delivery.sender import Sender
 from app.discovery import package_modules
 from app.fhir.outcomes import refuse_unrouted
 from app.http.guard import Guard
@@ -23,7 +24,6 @@ from app.services import Services
 from app.settings import Settings
 from app.stream.hub import Hub
 from app.stream.listener import Listener
-from app.webhooks.sender import Sender
 from app.worker import SupervisedWorker
 
 _log = logging.getLogger(__name__)

@@ -2,6 +2,7 @@
 
 import re
 
+from tests.delivery.services import phone_keys
 from tests.support.ward import ok
 
 ROLES = ["viewer", "responder", "observer", "clinician", "admin"]
@@ -13,6 +14,7 @@ PUBLIC = {
     "/auth/login",
     "/auth/setup",
     "/auth/pair",
+    "/auth/push/ack",
     "/auth/sso/start",
     "/auth/sso/callback",
 }
@@ -21,7 +23,7 @@ LOWEST_ROLE = [
     (r"\w+ /v1/admin/", "admin"),
     (r"\w+ /v1/(export|reports)|.*/(snooze|preview|suggestions|merge)$|(PUT|DELETE) .*/policy$", "clinician"),
     (r"GET |POST /(auth/logout|v1/me/password|.*/listening|.*/_search)$", "viewer"),
-    (r".*/(ack|resolve)$", "responder"),
+    (r".*/(ack|resolve)$|.*/duties", "responder"),
     (r"\w+ /v1/(sessions|patients)", "observer"),
 ]
 RULE = {"level": "high", "measure": "p_onset", "horizon_min": 5, "raise_at": 0.9, "clear_at": 0.5}
@@ -33,6 +35,7 @@ BODIES = {
     "/listening$": {"id": "tab", "can_sound": True},
     r"/sessions/\{id\}$": {"patient_id": "patient-of-main"},
     r"^/v1/patients/\{patient_id\}$": {"ward": "main"},
+    "/duties$": {"subscription": {"endpoint": "https://push.ward.test/a", "keys": phone_keys()[0]}},
     "/merge$": {"into": "renamed"},
     "/batch$": {"onsets": []},
     "/snooze$": {"minutes": 5},

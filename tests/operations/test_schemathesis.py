@@ -10,7 +10,7 @@ import pytest
 from sqlalchemy import select
 
 from app.access.tables import accounts
-from app.webhooks.tables import webhooks
+from app.delivery.tables import webhooks
 from tests.support.commands import ROOT
 from tests.support.files import HEADER, upload
 from tests.support.metrics import scrape
