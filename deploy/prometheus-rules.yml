@@ -52,6 +52,18 @@ groups:
         labels: {severity: page}
         annotations:
           summary: Alerts are reaching the screens late.
+      - alert: WardcastWardUnwatched
+        expr: max(wardcast_unwatched_wards) > 0
+        for: 1m
+        labels: {severity: page}
+        annotations:
+          summary: Patients are being observed on a ward where an alert would reach nobody. Tell the charge nurse.
+      - alert: WardcastChannelFailing
+        expr: max(wardcast_channels{status="failing"}) > 0
+        for: 1m
+        labels: {severity: page}
+        annotations:
+          summary: A channel is not getting its messages, so an escalation chain has a gap.
       - alert: WardcastWebhookFailing
         expr: max(wardcast_webhooks{status="failing"}) > 0
         for: 1m

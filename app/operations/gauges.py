@@ -10,6 +10,8 @@ from sqlalchemy import func, select
 
 from app.clock import SECOND
 from app.db import Transaction
+from app.delivery.gauges import reach
+from app.delivery.schemas import Status
 from app.errors import Unavailable
 from app.jobs.tables import jobs, workers
 from app.models.registry import active_model_id, get_model
@@ -18,7 +20,6 @@ from app.sessions.tables import sessions
 from app.stream.hub import Hub
 from app.timekeeping.tables import pulse
 from app.webhooks import endpoints
-from app.webhooks.schemas import Status
 
 _WORKER_GONE_AFTER = 30 * SECOND
 
@@ -34,7 +35,7 @@ class Gauges(Collector):
         yield _gauge("subscribers", "Open streams on this replica.", self._hub.subscriber_count)
         try:
             with self._services.db.read() as tx:
-                stored = [*_queues(tx), *_liveness(tx)]
+                stored = [*_queues(tx), *_liveness(tx), *reach(tx)]
         except Unavailable:
             stored = []
         up = bool(stored) and not self._services.db.writes.trouble

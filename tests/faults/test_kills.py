@@ -18,11 +18,11 @@ from sqlalchemy import select
 from app.alerts import events
 from app.alerts.policy import DEFAULT_POLICY
 from app.db import Database
+from app.delivery.tables import deliveries
 from app.errors import Unavailable
 from app.jobs.queue import get_job
 from app.models.tables import models
 from app.sessions.tables import episodes, sessions
-from app.webhooks.tables import deliveries
 from tests.faults.clients import Subscriber, Tablet, unresolved_after
 from tests.faults.cluster import Killable, ReplicaProcess
 from tests.support.forked import ForkedWardcast

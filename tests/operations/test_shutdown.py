@@ -10,8 +10,8 @@ from sqlalchemy import select
 from websockets.exceptions import ConnectionClosed
 
 from app.db import Database
+from app.delivery.tables import deliveries
 from app.jobs.tables import workers
-from app.webhooks.tables import deliveries
 from tests.support.commands import Wardcast, answers
 from tests.support.metrics import scrape
 from tests.support.served import admin_token, client
