@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -13,11 +14,12 @@ from app.alerts.standing import judge_for
 from app.census import stays
 from app.clock import rfc3339
 from app.db import Transaction
+from app.delivery.watched import is_watched
 from app.errors import Conflict, Refusal, TooLarge
 from app.http.fields import PatientId
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
-from app.services import AppServices
+from app.services import AppServices, Services
 from app.sessions import observation, recording, store
 from app.sessions.access import left_behind, require_access, visible_session
 from app.sessions.schemas import (
@@ -90,7 +92,7 @@ def heartbeat(id: str, caller: Observer, services: AppServices) -> Heartbeat:
         if session.ended_at is not None:
             raise Conflict(f"the session ended at {rfc3339(session.ended_at)}", server_time=rfc3339(tx.now))
         session.note_contact(tx.now)
-        standing = judge_for(tx, services, caller, session)
+        standing = _judge(tx, services, caller, session)
     return Heartbeat(**standing(), session=SessionOut.of(session), server_time=services.db.clock())
 
 
@@ -113,7 +115,7 @@ def call_help(
     with services.db.write() as tx:
         session = visible_session(tx, caller, id, lock=True)
         alert, created = call_for_help(tx, services, caller, session, body.id)
-        watched = False
+        watched = is_watched(tx, session.ward)
     response.status_code = 201 if created else 200
     return HelpCalled(alert=alert, watched=watched)
 
@@ -138,7 +140,7 @@ def record_episode(
         session = store.get(tx, id, lock=True)
         require_access(tx, caller, session, body.at)
         episode, created = recording.record(tx, caller.actor, session, body)
-        standing = judge_for(tx, services, caller, session)
+        standing = _judge(tx, services, caller, session)
     response.status_code = 201 if created else 200
     return Recorded(onset=episode, **standing())
 
@@ -150,7 +152,7 @@ def record_batch(id: str, body: Batch, caller: Observer, services: AppServices) 
     with services.db.write() as tx:
         session = visible_session(tx, caller, id, lock=True)
         results = [_record_item(tx, caller, session, item) for item in body.onsets]
-        standing = judge_for(tx, services, caller, session)
+        standing = _judge(tx, services, caller, session)
     return BatchRecorded(results=results, **standing())
 
 
@@ -177,9 +179,7 @@ def correct_episode(
         held_since = recording.held_since(tx, session, onset) if left_behind(caller, session) else None
         require_access(tx, caller, session, held_since)
         episode = recording.correct(tx, caller.actor, session, onset, body)
-        standing = judge_for(
-            tx, services, caller, session, taken_back=(body.at, body.behavior) != (None, None)
-        )
+        standing = _judge(tx, services, caller, session, taken_back=(body.at, body.behavior) != (None, None))
     return Recorded(onset=episode, **standing())
 
 
@@ -188,8 +188,15 @@ def retract_episode(id: str, onset: str, caller: Observer, services: AppServices
     with services.db.write() as tx:
         session = visible_session(tx, caller, id, lock=True)
         episode = recording.retract(tx, caller.actor, session, onset)
-        standing = judge_for(tx, services, caller, session, taken_back=True)
+        standing = _judge(tx, services, caller, session, taken_back=True)
     return Recorded(onset=episode, **standing())
+
+
+def _judge(
+    tx: Transaction, services: Services, caller: Caller, session: Session, taken_back: bool = False
+) -> Callable[[], dict[str, Any]]:
+    standing, watched = judge_for(tx, services, caller, session, taken_back), is_watched(tx, session.ward)
+    return lambda: standing() | {"watched": watched}
 
 
 def _record_item(tx: Transaction, caller: Caller, session: Session, item: Any) -> BatchResult:

@@ -119,3 +119,21 @@ def test_an_acknowledgement_at_the_bedside_does_not_say_that_anyone_is_coming(wa
     coming = ok(ward.client(ward.token("responder", name="nurse")).post(url))
     assert (coming["acknowledged_by"], coming["acknowledged_at_bedside"]) == ("nurse", False)
     assert ok(ward.api.post(url, json={"bedside": True})) == coming
+
+
+def test_every_answer_to_a_tablet_says_whether_anyone_would_hear(ward):
+    def answers():
+        path = ward.path()
+        bodies = {
+            "onsets": ward.episode(),
+            "onsets/batch": {"onsets": []},
+            "heartbeat": None,
+            "help": {"id": "h"},
+        }
+        return {ok(ward.api.post(f"{path}/{route}", json=body))["watched"] for route, body in bodies.items()}
+
+    assert answers() == {False}
+    ok(ward.api.post("/v1/wards/main/listening", json={"id": "desk", "can_sound": True}))
+    assert answers() == {True}
+    ward.advance(seconds=31)
+    assert answers() == {False}
