@@ -60,7 +60,8 @@ class Stretches:
     def remaining(self, at: Moments) -> Moments:
         """How long the stretch that holds each moment goes on for. 0 outside them all."""
         ends = np.append(-_NEVER, self.ends)[np.searchsorted(self.starts, at, side="right")]
-        return np.maximum(ends - at, 0)
+        left: Moments = np.maximum(ends - at, 0)
+        return left
 
     def holds(self, at: Moments) -> NDArray[np.bool_]:
         return self.remaining(at) > 0
