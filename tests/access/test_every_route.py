@@ -22,8 +22,14 @@ PUBLIC = {
 LOWEST_ROLE = [
     (r"\w+ /v1/admin/", "admin"),
     (r"\w+ /v1/(export|reports)|.*/(snooze|preview|suggestions|merge)$|(PUT|DELETE) .*/policy$", "clinician"),
+<<<<<<< Updated upstream
     (r"GET |POST /(auth/logout|v1/me/password|.*/listening|.*/_search)$", "viewer"),
     (r".*/(ack|resolve)$|.*/duties", "responder"),
+=======
+    (r"GET |POST /(auth/logout|v1/me/password|.*/listening)$", "viewer"),
+    (r"(PUT|POST|DELETE) /v1/vocabulary", "clinician"),
+    (r".*/(ack|resolve|context)$", "responder"),
+>>>>>>> Stashed changes
     (r"\w+ /v1/(sessions|patients)", "observer"),
 ]
 RULE = {"level": "high", "measure": "p_onset", "horizon_min": 5, "raise_at": 0.9, "clear_at": 0.5}
@@ -37,6 +43,9 @@ BODIES = {
     r"^/v1/patients/\{patient_id\}$": {"ward": "main"},
     "/duties$": {"subscription": {"endpoint": "https://push.ward.test/a", "keys": phone_keys()[0]}},
     "/merge$": {"into": "renamed"},
+    "/context$": {"id": "new", "name": "break"},
+    "/context/batch$": {"entries": []},
+    "/buttons$": {"names": []},
     "/batch$": {"onsets": []},
     "/snooze$": {"minutes": 5},
     "/policy$": {"rules": [RULE]},
@@ -98,7 +107,8 @@ def test_no_route_shows_or_changes_another_wards_things(ward):
     for method, path, operation in operations(ward):
         answer = call(outsider, method, path)
         assert PATIENT not in answer.text, (method, path)
-        if "{" in path or (method == "POST" and path in ("/v1/sessions", "/v1/reports")):
+        names_a_wards_thing = "{" in path and not path.startswith("/v1/vocabulary")
+        if names_a_wards_thing or (method == "POST" and path in ("/v1/sessions", "/v1/reports")):
             assert answer.status_code in (403, 404), (method, path)
         elif "ward" in {parameter["name"] for parameter in operation.get("parameters", [])}:
             assert call(outsider, method, path, params={"ward": "main"}).status_code == 403, (method, path)
