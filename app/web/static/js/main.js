@@ -1,5 +1,6 @@
 // Starts the page, and shows the screen that the address names.
 
+import { followCoverage } from "./admin/coverage.js";
 import { account, checkIn, currentWard, may, refreshAccount } from "./core/account.js";
 import { ApiError, ignoreApiError } from "./core/api.js";
 import { device } from "./core/device.js";
@@ -7,6 +8,7 @@ import { fill, h, patch } from "./core/dom.js";
 import { keepForOffline } from "./core/release.js";
 import { Scope } from "./core/scope.js";
 import { button, empty } from "./core/widgets.js";
+import { followTaps } from "./phone/tapped.js";
 import { outbox } from "./recorder/outbox.js";
 import { startSending } from "./recorder/sender.js";
 import { recording } from "./recorder/sessions.js";
@@ -96,6 +98,8 @@ async function start() {
   startSending(page);
   rearmOnGesture(page);
   stayOnDuty(page);
+  followCoverage(page);
+  followTaps(page);
   keepForOffline(page);
 }
 

@@ -4,9 +4,11 @@ import { fill, h } from "../core/dom.js";
 import { empty, link } from "../core/widgets.js";
 import { devicesPage, usersPage } from "./accounts.js";
 import { auditPage } from "./audit.js";
+import { channelsPage } from "./channels.js";
 import { erasurePage } from "./erasure.js";
 import { importsPage } from "./imports.js";
 import { modelsPage } from "./models.js";
+import { phonesPage } from "./phones.js";
 import { wardsPage } from "./wards.js";
 import { webhooksPage } from "./webhooks.js";
 
@@ -16,6 +18,8 @@ const PAGES = [
   ["devices", "Devices", devicesPage],
   ["wards", "Wards", wardsPage],
   ["models", "Models", modelsPage],
+  ["channels", "Channels", channelsPage],
+  ["phones", "Phones", phonesPage],
   ["webhooks", "Webhooks", webhooksPage],
   ["import", "Import", importsPage],
   ["erase", "Erasure", erasurePage],

@@ -1,5 +1,6 @@
 // What must be seen on whichever screen is open.
 
+import { unwatchedNotice } from "../admin/coverage.js";
 import { account } from "../core/account.js";
 import { deviceError } from "../core/clock.js";
 import { device, maySleep } from "../core/device.js";
@@ -8,6 +9,7 @@ import { MINUTE, duration, plural, timeOfDay, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
 import { alertState } from "../core/risk.js";
 import { button, link, notice } from "../core/widgets.js";
+import { tappedNotice } from "../phone/tapped.js";
 import { outbox, waitingCount } from "../recorder/outbox.js";
 import { refusalNotice } from "../recorder/refusals.js";
 import { recording } from "../recorder/sessions.js";
@@ -18,6 +20,7 @@ import { loginDialog } from "./login.js";
 export function notices(screen) {
   const loggedIn = account.me && !account.expired;
   const all = {
+    tapped: tappedNotice(),
     expired:
       account.expired &&
       screen !== "setup" &&
@@ -25,6 +28,7 @@ export function notices(screen) {
     lost: feed.lost && connectionLost(),
     sounding: screen !== "board" && feed.live && sounding(),
     muted: screen !== "board" && feed.ward !== null && isWanted() && !isArmed() && muted(),
+    unwatched: screen !== "record" && unwatchedNotice(),
     refused: (loggedIn || screen === "record") && refusalNotice(),
     disk: outbox.diskFailing && diskFailing(),
     waiting: !(screen === "record" && recording()) && waiting(),

@@ -4,6 +4,7 @@ import { adminScreen } from "../admin/screen.js";
 import { dataScreen } from "../data/screen.js";
 import { patientListScreen } from "../patient/list.js";
 import { patientScreen } from "../patient/screen.js";
+import { phoneScreen } from "../phone/screen.js";
 import { policyScreen } from "../policy/screen.js";
 import { recorderScreen } from "../recorder/screen.js";
 import { boardScreen } from "../station/board.js";
@@ -13,6 +14,7 @@ export const SCREENS = {
   record: { title: "Recorder", tab: "Record", role: "observer", show: recorderScreen },
   patients: { title: "Patients", tab: "Patients", role: "viewer", show: patientListScreen },
   patient: { title: "Patient", under: "patients", role: "viewer", show: patientScreen },
+  phone: { title: "On duty", tab: "On duty", role: "responder", show: phoneScreen },
   policy: { title: "Alert policy", tab: "Policy", role: "clinician", show: policyScreen },
   reports: { title: "Reports and export", tab: "Reports", role: "clinician", show: dataScreen },
   admin: { title: "Administration", tab: "Admin", role: "admin", show: adminScreen },
