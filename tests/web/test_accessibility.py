@@ -18,7 +18,7 @@ SERIOUS = """async () => (await axe.run({ resultTypes: ["violations"], preload: 
 LAYOUT = """() => {
     const faults = [];
     if (document.documentElement.scrollWidth > innerWidth) faults.push("scrolls sideways");
-    for (const control of document.querySelectorAll("a, button, input, select, summary")) {
+    for (const control of document.querySelectorAll("a, button, input, select, textarea, summary")) {
         if (!control.checkVisibility()) continue;
         const target = control.type === "checkbox" ? control.closest("label") : control;
         const { width, height } = target.getBoundingClientRect();
@@ -28,7 +28,7 @@ LAYOUT = """() => {
     for (const element of document.body.querySelectorAll("*")) {
         if (element.onclick && !element.matches("button")) faults.push(`no key works: ${element.outerHTML}`);
     }
-    for (const level of document.querySelectorAll(".tile, .alert, .risk")) {
+    for (const level of document.querySelectorAll(".tile, .absent, .alert, .risk")) {
         const name = level.querySelector(".badge, [role=status]")?.textContent;
         if (!name || !level.querySelector(".icon")) faults.push(`colour alone: ${level.outerHTML}`);
     }

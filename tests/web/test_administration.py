@@ -41,7 +41,10 @@ def test_from_the_setup_link_to_a_ward_with_staff_and_a_tablet(ward, devices):
     click(page, "Add a ward")
     enter(page, name="North wing", id="north")
     click(page, "Add ward")
-    expect(row(page, "North wing")).to_be_visible()
+    row(page, "North wing").get_by_role("button", name="Set time zone").click()
+    page.get_by_role("combobox").select_option("America/New_York")
+    click(page, "Save")
+    expect(row(page, "North wing")).to_contain_text("America/New_York")
 
     go(page, "Users")
     click(page, "Add a user")

@@ -9,11 +9,12 @@ from tests.support.ward import Replica, ok
 from tests.web.devices import PASSWORD, all_sent, click, follow_open_session, pad, pick
 from tests.webhooks.receiver import Receiver
 
+_PLAN = "Headphones and dim light. Offer the garden, and do not stand in the doorway."
 _SHEET = "patient_id,session_id,duration_s,behavior,onset_s\nN1,a,600,SIB,5\nN1,a,600,kicking,70\n"
 
 
 def fill_ward(ward, family="personal"):
-    """24 patients under observation, in every state that the board can show, and a past for each."""
+    """24 patients in every state that the board can show, and a past for each."""
     rng = np.random.default_rng(3)
     ward.use_posterior(example(family, 200))
     ward.set_policy(unobserved_after_s=3600)
@@ -33,8 +34,22 @@ def fill_ward(ward, family="personal"):
     ward.record_burst("P01")
     nurse = ward.client(ward.token("clinician", name="station"))
     ok(nurse.post(f"/v1/alerts/{ward.record_burst('P03')['id']}/ack"))
+    _add_stays(ward)
     for name, role in (("day.nurse", "clinician"), ("night.observer", "observer")):
         ok(ward.api.post("/v1/admin/users", json={"name": name, "role": role, "password": PASSWORD}))
+
+
+def _add_stays(ward):
+    """Rooms and plans, a call for help, an alert seen at the bedside, and patients whom nobody observes."""
+    for number, patient in enumerate(ward.observed, start=1):
+        stay = {"ward": "main", "room": str(number), "plan": _PLAN if number % 3 == 1 else None}
+        ok(ward.api.put(f"/v1/patients/{patient}", json=stay))
+    ok(ward.api.post(f"{ward.path('P05')}/help", json={"id": "call"}))
+    ok(ward.api.post(f"/v1/alerts/{ward.record_burst('P06')['id']}/ack", json={"bedside": True}))
+    ward.record_burst("P22")
+    ward.end("P22")
+    ok(ward.api.post(f"/v1/sessions/{ward.observed.pop('P23')}/end", json={"pause": "asleep"}))
+    ok(ward.api.put("/v1/patients/p21", json={"ward": "main"}))
 
 
 def _bursts(rng, count, within_s):
@@ -63,6 +78,8 @@ def tour(page, ward):
     yield "board"
     visit("patients", "P24" if busy else "Nobody has been observed")
     yield "patients"
+    click(page, "Admit a patient")
+    yield "admission"
     visit("policy", "Thresholds for an alert budget")
     click(page, "Preview on past sessions")
     expect(page.locator("main")).to_contain_text("As edited" if busy else "Not available")

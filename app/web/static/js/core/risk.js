@@ -22,9 +22,10 @@ const ENDINGS = {
   session_ended: "observation was ended",
   session_abandoned: "observation was given up after hours without contact",
   transferred: "the patient moved to another ward",
-  moved: "the entries were another patient's",
+  moved: "the entries were moved to another id",
   voided: "the session was a mistake",
   discharged: "the patient was discharged",
+  turned_off: "this kind of alert was turned off",
   ended_by_staff: "staff ended it",
 };
 

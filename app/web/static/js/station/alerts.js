@@ -52,7 +52,7 @@ function alertButton(label, { patient_id }, action, tone = null) {
 }
 
 /** The level on the screen goes with it, so that a tap cannot answer an alert that has risen since. */
-export function acknowledgeButton(alert, { bedside = undefined } = {}) {
+export function acknowledgeButton(alert, { bedside = false } = {}) {
   const label = alert.kind === "help" || isOnlySeen(alert) ? "I am coming" : "Acknowledge";
   const acknowledge = () => post(path`/v1/alerts/${alert.id}/ack`, { level: alert.level, bedside });
   return may("responder") && alertButton(label, alert, acknowledge, "primary");
@@ -97,7 +97,7 @@ function situation(alert, session) {
   const forecast = feed.forecast(session.id);
   if (!forecast || forecast.stale) return "The present risk is unknown.";
   if (forecast.in_episode) return "An episode is in progress.";
-  return `Now ${chance(horizonOf(forecast, 5).p_onset.median)} chance of an onset in 5 min.`;
+  return `Now ${chance(horizonOf(forecast, 5).p_onset.median)} chance of an onset in 5\u00a0min.`;
 }
 
 export function alertCard(alert, { room = null, plan = null } = {}) {

@@ -43,7 +43,7 @@ export function boardScreen(root, scope) {
         "div.heading.board-top",
         h("div.title", h("h1", currentWard().name), liveBadge()),
         summary(patients, roster.total),
-        h("div.actions", h("a.button", { href: link("handover") }, "Handover sheet"), soundButton()),
+        h("div.actions", h("a.button", { href: link("handover") }, "Handover"), soundButton()),
       ),
       missedNotice(),
       h(

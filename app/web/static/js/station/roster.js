@@ -18,6 +18,7 @@ export class Roster extends EventTarget {
   #sinceAsked = () => Infinity;
   #askedAbout = "";
   #disagreement = "";
+  #timesSeen = 0;
 
   constructor(scope) {
     super();
@@ -31,7 +32,7 @@ export class Roster extends EventTarget {
 
   /** Everyone, the most urgent first. `session` is null for a patient whom nobody observes. */
   patients() {
-    const rows = [...this.#board.sessions, ...(this.#board.unobserved ?? [])];
+    const rows = [...this.#board.sessions, ...this.#board.unobserved];
     const facts = new Map(rows.map((row) => [row.patient_id, row]));
     const sessions = new Map([...feed.sessions.values()].map((session) => [session.patient_id, session]));
     const alerts = [...feed.alerts.values()];
@@ -60,18 +61,20 @@ export class Roster extends EventTarget {
     announce(this);
   }
 
-  /** Erasing or renaming a patient raises no event. The same difference twice is no race, so the feed is behind. */
+  /** The same difference twice is no race: the feed has missed something, such as a change of id. */
   #crossCheck() {
-    const { sessions, unobserved = [] } = this.#board;
+    const { sessions, unobserved } = this.#board;
     const names = (items) => items.map(({ id, patient_id }) => JSON.stringify([id, patient_id]));
     const read = names([...sessions, ...[...sessions, ...unobserved].flatMap((row) => row.alerts)]);
     const streamed = names([...feed.sessions.values(), ...feed.alerts.values()]);
     const onlyIn = (some, others) => some.filter((name) => !others.includes(name));
     const disagreement = [...onlyIn(read, streamed), ...onlyIn(streamed, read)].sort().join();
-    const persists = feed.live && disagreement !== "" && disagreement === this.#disagreement;
-    this.#disagreement = persists ? "" : disagreement;
-    if (persists) feed.refresh();
-    else if (disagreement) this.#askedAbout = null;
+    this.#timesSeen = disagreement === this.#disagreement ? this.#timesSeen + 1 : 1;
+    this.#disagreement = disagreement;
+    if (!disagreement || !feed.live) return;
+    if (this.#timesSeen === 1) this.#askedAbout = null;
+    // Only once, as the call for help of a discharged patient is rightly in the feed alone.
+    if (this.#timesSeen === 2) feed.refresh();
   }
 }
 

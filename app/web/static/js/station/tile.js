@@ -20,7 +20,7 @@ export function tile(patient, trends) {
     id,
     [state.name, answer?.name].filter(Boolean).join(" "),
     stateBadge(state),
-    isTrustworthy(forecast) ? figures(patient, trends) : withoutFigures(patient),
+    isTrustworthy(forecast) && state.name !== "help" ? figures(patient, trends) : withoutFigures(patient),
     place && fact(place),
     lookAlikes(facts),
     answer && h("div.facts.standing", icon(answer.symbol), h("strong", answer.words)),
@@ -30,16 +30,18 @@ export function tile(patient, trends) {
 /** For a patient whom nobody observes. It has clock times and no figure, so that nothing reads as live. */
 export function absentTile({ id, facts }) {
   const { pause, room, last_observed_at, last_level, last_onset_at } = facts;
-  const since = last_observed_at ? `since ${when(last_observed_at)}` : "";
+  const was = last_level && h("strong.was", { class: last_level }, `Was ${stateNamed(last_level).label}. `);
+  const onset = last_onset_at && `${latestBehavior(facts) ?? "Onset"} at ${when(last_onset_at)}`;
   return patientLink(
     "a.absent",
     id,
     pause ? "paused" : "unobserved",
-    pause ? badge("quiet", PAUSES[pause], pause) : stateBadge(stateNamed("unobserved")),
-    fact(room && `${roomName(room)} · `, `Risk unknown ${since}`),
-    last_level &&
-      fact(h("strong.was", { class: last_level }, `Was ${stateNamed(last_level).label} when last observed`)),
-    last_onset_at && fact(`${latestBehavior(facts) ?? "Onset"} at ${when(last_onset_at)}`),
+    [
+      room && h("span.facts.room", roomName(room)),
+      pause ? badge("quiet", PAUSES[pause], pause) : stateBadge(stateNamed("unobserved")),
+    ],
+    fact("Risk unknown", last_observed_at && ` since ${when(last_observed_at)}`),
+    fact(was, onset),
     lookAlikes(facts),
   );
 }
@@ -82,6 +84,12 @@ function figures(patient, trends) {
 function withoutFigures(patient) {
   const { session, forecast, facts, state } = patient;
   const words = (text) => h("div.line.figure", h("span.words", text));
+  // A low chance beside a call for help would read as calm.
+  if (state.name === "help")
+    return [
+      words(facts.room ? `Go to ${roomName(facts.room)}` : "Help is needed"),
+      forecast ? lastOnset(patient) : !session && fact("Nobody observing"),
+    ];
   if (!session && state.name !== "offline") {
     const since = facts.last_observed_at ? ` since ${when(facts.last_observed_at)}` : "";
     return [words("Risk unknown"), fact(`Nobody observing${since}`)];

@@ -1,7 +1,9 @@
 // The unit's own words for behaviours and responses.
 
 import { allItems, ignoreApiError, poll } from "../core/api.js";
-import { BEHAVIORS, MINUTE } from "../core/format.js";
+import { MINUTE } from "../core/format.js";
+
+const SHORT_NAMES = { SIB: "Self-injury", ED: "Dysregulation", ATO: "Aggression", OTHER: "Other" };
 
 let terms = [];
 
@@ -16,5 +18,5 @@ export const responses = () => terms.filter(({ kind, retired }) => kind === "res
 
 /** What the latest episode was, from a row of the board. */
 export function latestBehavior({ last_name, last_behavior }) {
-  return terms.find(({ name }) => name === last_name)?.label ?? last_name ?? BEHAVIORS[last_behavior];
+  return terms.find(({ name }) => name === last_name)?.label ?? last_name ?? SHORT_NAMES[last_behavior];
 }
