@@ -22,14 +22,9 @@ PUBLIC = {
 LOWEST_ROLE = [
     (r"\w+ /v1/admin/", "admin"),
     (r"\w+ /v1/(export|reports)|.*/(snooze|preview|suggestions|merge)$|(PUT|DELETE) .*/policy$", "clinician"),
-<<<<<<< Updated upstream
     (r"GET |POST /(auth/logout|v1/me/password|.*/listening|.*/_search)$", "viewer"),
-    (r".*/(ack|resolve)$|.*/duties", "responder"),
-=======
-    (r"GET |POST /(auth/logout|v1/me/password|.*/listening)$", "viewer"),
     (r"(PUT|POST|DELETE) /v1/vocabulary", "clinician"),
-    (r".*/(ack|resolve|context)$", "responder"),
->>>>>>> Stashed changes
+    (r".*/(ack|resolve|context)$|.*/duties", "responder"),
     (r"\w+ /v1/(sessions|patients)", "observer"),
 ]
 RULE = {"level": "high", "measure": "p_onset", "horizon_min": 5, "raise_at": 0.9, "clear_at": 0.5}
