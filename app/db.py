@@ -125,8 +125,6 @@ class Database:
         tx._committed()
 
     def _note_refusal(self, refusal: str) -> None:
-        if self.writes.refusal != refusal:
-            _log.error("the database refuses writes: %s", refusal)
         self.writes.note_refusal(refusal)
         if refusal == READ_ONLY:
             self._writer.dispose()  # a connection stays read-only, or on the standby, for as long as it lives

@@ -54,8 +54,8 @@ def _wait_and_migrate(db: Database) -> None:
 
 def _migrate(db: Database) -> None:
     with db.read() as tx:
-        _check_encoding(tx)
-        if _is_current(tx):
+        check_encoding(tx)
+        if is_current(tx):
             return
     with db.write() as tx:
         if tx.is_postgres:
@@ -65,7 +65,7 @@ def _migrate(db: Database) -> None:
         install_published(tx)
 
 
-def _check_encoding(tx: Transaction) -> None:
+def check_encoding(tx: Transaction) -> None:
     """Any other encoding refuses some names and notes. One that holds a ward already goes on working."""
     if not tx.is_postgres or (encoding := tx.scalar(text("SHOW server_encoding"))) == "UTF8":
         return
@@ -76,7 +76,7 @@ def _check_encoding(tx: Transaction) -> None:
         )
 
 
-def _is_current(tx: Transaction) -> bool:
+def is_current(tx: Transaction) -> bool:
     scripts = ScriptDirectory.from_config(alembic_config(tx))
     current = MigrationContext.configure(tx.connection).get_current_revision()
     if current is not None and current not in {script.revision for script in scripts.walk_revisions()}:

@@ -1,5 +1,6 @@
 """Tells a database that is away or refuses writes from a faulty statement, and remembers refusals."""
 
+import logging
 import secrets
 import time
 
@@ -7,6 +8,7 @@ from sqlalchemy import exc
 
 from app.sqlite import driver
 
+_log = logging.getLogger(__name__)
 READ_ONLY = "it is read-only"
 _FULL = "its disk is full"
 _FAILING = "its disk is full, read-only or failing"
@@ -60,6 +62,8 @@ class WriteWatch:
         return cause and f"the database is unavailable: {cause}"
 
     def note_refusal(self, cause: str) -> None:
+        if self._proved_at is not None and self.refusal != cause:  # a command prints its own error
+            _log.error("the database refuses writes: %s", cause)
         self._refused = (cause, time.monotonic())
 
     def note_proof(self, refusal_elsewhere: str | None = None) -> None:

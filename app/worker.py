@@ -9,6 +9,7 @@ import uuid
 from contextlib import suppress
 from multiprocessing.process import BaseProcess
 
+from app.background import Loop
 from app.clock import DAY, SECOND
 from app.db import Database
 from app.errors import Unavailable
@@ -18,11 +19,13 @@ from app.jobs.queue import LeaseLost, RunningJob
 from app.jobs.tables import workers
 from app.logs import configure_logging
 from app.models.schedule import start_if_due
+from app.operations.housekeeping import keep_house
 from app.settings import Settings
 from app.timekeeping.agreement import follow
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.5
+_CHORES_EVERY_S = 30
 _SIGN_OF_LIFE_S = 5
 # JAX deadlocks after a fork.
 _SPAWN = multiprocessing.get_context("spawn")
@@ -42,6 +45,10 @@ class Worker:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: self._stopping.set())
         _log.info("worker started")
+        # In a thread, so that neither a long fit nor a long backup holds the other up.
+        housekeeping = Loop("housekeeping", lambda: keep_house(self._db, self._settings), _CHORES_EVERY_S)
+        housekeeping.wake()
+        housekeeping.start()
         while not self._stopping.is_set():
             with suppress(Unavailable):
                 self._show_life()
@@ -49,6 +56,7 @@ class Worker:
                 if job := queue.claim(self._db, self._lease):
                     self._supervise(job)
             time.sleep(_POLL_S)
+        housekeeping.stop()
         with suppress(Unavailable), self._db.write() as tx:
             tx.execute(workers.delete().filter_by(id=self._id))
 

@@ -7,15 +7,17 @@ from contextlib import suppress
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field, computed_field
-from sqlalchemy import and_, or_
+from sqlalchemy import and_, func, or_, select
 
 from app.audit import log
+from app.clock import SECOND
 from app.db import Database, Transaction
 from app.errors import NotFound, Unavailable
 from app.http.fields import TimeOut
-from app.jobs.tables import jobs
+from app.jobs.tables import jobs, workers
 
 _MAX_ATTEMPTS = 5
+_WORKER_GONE_AFTER = 30 * SECOND
 
 
 class Job(BaseModel):
@@ -59,6 +61,12 @@ def get_job(tx: Transaction, job_id: str) -> Job:
     if row is None:
         raise NotFound(f"there is no job {job_id!r}")
     return Job(**row._mapping)
+
+
+def workers_alive(tx: Transaction) -> int:
+    return tx.execute(
+        select(func.count()).where(workers.c.seen_at > tx.now - _WORKER_GONE_AFTER)
+    ).scalar_one()
 
 
 def claim(db: Database, lease: int) -> "RunningJob | None":

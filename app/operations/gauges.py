@@ -1,5 +1,6 @@
 """The present state of the replica and of the database, read at each scrape."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import get_args
@@ -13,15 +14,16 @@ from app.db import Transaction
 from app.delivery.gauges import reach
 from app.delivery.schemas import Status
 from app.errors import Unavailable
-from app.jobs.tables import jobs, workers
+from app.jobs.queue import workers_alive
+from app.jobs.tables import jobs
 from app.models.registry import active_model_id, get_model
+from app.operations import chores
+from app.operations.doctor.storage import free_bytes
 from app.services import Services
 from app.sessions.tables import sessions
 from app.stream.hub import Hub
 from app.timekeeping.tables import pulse
 from app.webhooks import endpoints
-
-_WORKER_GONE_AFTER = 30 * SECOND
 
 
 class Gauges(Collector):
@@ -33,9 +35,11 @@ class Gauges(Collector):
         healthy = {name: loop.healthy for name, loop in self._services.loops.items()}
         yield _labelled("loop_healthy", "Whether a background loop has succeeded lately.", "loop", healthy)
         yield _gauge("subscribers", "Open streams on this replica.", self._hub.subscriber_count)
+        if (free := free_bytes(self._services.db)) is not None:
+            yield _gauge("disk_free_bytes", "Free space on the disk of the SQLite database.", free)
         try:
             with self._services.db.read() as tx:
-                stored = [*_queues(tx), *_liveness(tx), *reach(tx)]
+                stored = [*_queues(tx), *_liveness(tx), *reach(tx), *_backups(tx)]
         except Unavailable:
             stored = []
         up = bool(stored) and not self._services.db.writes.trouble
@@ -54,8 +58,7 @@ def _queues(tx: Transaction) -> Iterator[Metric]:
 
 
 def _liveness(tx: Transaction) -> Iterator[Metric]:
-    alive = select(func.count()).where(workers.c.seen_at > tx.now - _WORKER_GONE_AFTER)
-    yield _gauge("workers_alive", "Workers seen in the last 30 seconds.", tx.execute(alive).scalar_one())
+    yield _gauge("workers_alive", "Workers seen in the last 30 seconds.", workers_alive(tx))
     earliest = tx.scalar(select(func.min(sessions.c.next_check_at)))
     overdue = 0 if earliest is None else max(tx.now - earliest, 0)
     yield _gauge("deadline_lag_seconds", "How long the oldest deadline is overdue.", overdue / SECOND)
@@ -64,6 +67,14 @@ def _liveness(tx: Transaction) -> Iterator[Metric]:
     model = get_model(tx, active_model_id(tx))
     age: dict[str, float] = {model.source: (tx.now - model.created_at) / SECOND}
     yield _labelled("model_age_seconds", "Time since the active model was stored.", "source", age)
+
+
+def _backups(tx: Transaction) -> Iterator[Metric]:
+    last = chores.outcome(tx, "backup").succeeded_at
+    age = math.inf if last is None else (tx.now - last) / SECOND
+    yield _gauge("backup_age_seconds", "Time since the last backup, which is infinite before the first.", age)
+    failed = {chore: bool(chores.outcome(tx, chore).error) for chore in get_args(chores.Chore)}
+    yield _labelled("chore_failing", "Whether the last attempt at a worker's chore failed.", "chore", failed)
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

@@ -7,11 +7,13 @@ from pydantic import BaseModel
 
 from app.errors import Unavailable
 from app.models.registry import active_model_id
+from app.operations import admin_routes
 from app.operations.gauges import Gauges
 from app.services import AppServices, Services
 
 _log = logging.getLogger(__name__)
 router = APIRouter(tags=["operations"])
+router.include_router(admin_routes.router)
 _CAUSES = {
     "database": "the database is unavailable",
     "model": "the active model cannot be loaded",

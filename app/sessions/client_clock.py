@@ -49,12 +49,12 @@ def warning(tx: Transaction, caller: Caller, session: Session) -> str | None:
         return None
     if session.clock_lag:
         return (
-            f"The clock of this session's client seems {_about(session.clock_lag)} slow. Its onsets are judged "
-            f"as live, but stored at the times that it gives. {_ADVICE}"
+            f"The clock of this session's client seems {_about(session.clock_lag)} slow. Its onsets are "
+            f"judged as live, but stored at the times that it gives. {_ADVICE}"
         )
     ahead = max(session.started_at, session.last_episode_at or 0) - tx.now
     if ahead > _ON_TIME:
-        return f"This session has a time {_about(ahead)} in the future, so a client's clock seems fast. {_ADVICE}"
+        return f"An entry is {_about(ahead)} in the future, so a client's clock seems fast. {_ADVICE}"
     if (late_by := _lateness(tx, caller, session) or 0) > _WORTH_A_WARNING:
         return (
             f"This onset is {_about(late_by)} old, and was judged as past. If it has only just "

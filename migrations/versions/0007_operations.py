@@ -25,3 +25,19 @@ def upgrade() -> None:
         sa.CheckConstraint("slot = 1", name=op.f("ck_pulse_one_row")),
         sa.PrimaryKeyConstraint("slot", name=op.f("pk_pulse")),
     )
+    op.create_table(
+        "chores",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("next_at", sa.BigInteger(), nullable=False),
+        sa.Column("succeeded_at", sa.BigInteger()),
+        sa.Column("error", sa.Text()),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_chores")),
+    )
+    op.create_table(
+        "retention",
+        sa.Column("slot", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("settings", sa.JSON(), nullable=False),
+        sa.Column("aged_until", sa.BigInteger(), nullable=False),
+        sa.CheckConstraint("slot = 1", name=op.f("ck_retention_one_row")),
+        sa.PrimaryKeyConstraint("slot", name=op.f("pk_retention")),
+    )

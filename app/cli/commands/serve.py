@@ -33,9 +33,10 @@ def serve(
         raise InvalidInput("--tls-key needs --tls-cert")
     configure_logging()
     with database() as db:
-        server = build_server(create_app(load_settings(), db, with_worker=not no_worker), tls_cert, tls_key)
+        settings = load_settings()
+        server = build_server(create_app(settings, db, with_worker=not no_worker), tls_cert, tls_key)
         with listen(host, port) as listening:
-            _greet(db, address_of(listening, tls=tls_cert is not None))
+            _greet(db, settings.public_url or address_of(listening, tls=tls_cert is not None))
             server.run([listening])
 
 
