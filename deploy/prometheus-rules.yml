@@ -20,7 +20,7 @@ groups:
         for: 30s
         labels: {severity: page}
         annotations:
-          summary: "{{ $labels.instance }} cannot reach the database, and refuses onsets."
+          summary: "{{ $labels.instance }} cannot write to the database, and refuses onsets."
       - alert: WardcastDeadlinesLate
         expr: max(wardcast_deadline_lag_seconds) > 10
         for: 30s
@@ -92,3 +92,28 @@ groups:
         labels: {severity: ticket}
         annotations:
           summary: The active model is over 90 days old. Consider fitting a new one.
+      - alert: WardcastClockOff
+        expr: max(abs(wardcast_clock_lead_seconds)) > 60
+        for: 10m
+        labels: {severity: ticket}
+        annotations:
+          summary: The machine's clock has stepped. Alerts go on, but recorded times differ from it.
+      - alert: WardcastDiskLow
+        expr: wardcast_disk_free_bytes < 1e9
+        for: 5m
+        labels: {severity: page}
+        annotations:
+          summary: The database's disk has less than 1 GB free. Once it is full, no onset can be stored.
+      # Remove this one if PostgreSQL has backups of its own.
+      - alert: WardcastBackupOld
+        expr: min(wardcast_backup_age_seconds) > 2 * 86400
+        for: 1h
+        labels: {severity: ticket}
+        annotations:
+          summary: There is no backup from the last two days.
+      - alert: WardcastChoreFailing
+        expr: max by (chore) (wardcast_chore_failing) > 0
+        for: 5m
+        labels: {severity: ticket}
+        annotations:
+          summary: "The worker's last {{ $labels.chore }} failed. `wardcast doctor` gives the cause."
