@@ -13,18 +13,19 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 
 import pytest
-from sqlalchemy import select
 
 from app.alerts import events
 from app.alerts.policy import DEFAULT_POLICY
+from app.alerts.tables import alerts
 from app.db import Database
 from app.delivery.tables import deliveries
 from app.errors import Unavailable
 from app.jobs.queue import get_job
-from app.models.tables import models
-from app.sessions.tables import episodes, sessions
-from tests.faults.clients import Subscriber, Tablet, unresolved_after
+from tests.delivery.services import Ntfy
+from tests.faults.clients import Subscriber, Tablet
 from tests.faults.cluster import Killable, ReplicaProcess
+from tests.faults.nursery import Nursery
+from tests.faults.outcome import check_channels, check_entries, check_events, check_job, check_webhook
 from tests.support.forked import ForkedWardcast
 from tests.support.native_files import write_small_cohort
 from tests.support.postgres import POSTGRES_EXTENDED, Postgres
@@ -66,45 +67,16 @@ def test_nothing_is_lost_or_repeated_under_kills(database, tmp_path):
         run.finish()
 
     with closing(Database(url)) as db, db.read() as tx:
-        live = select(sessions.c.id, *episodes.c["id", "behavior", "at"]).join_from(episodes, sessions)
-        stored = [tuple(row) for row in tx.execute(live.where(sessions.c.import_id.is_(None)))]
         logged = {ward: events.messages_after(tx, ward, 0, 10**9) for ward in WARDS}
-        sent = tx.execute(deliveries.select()).all()
-        job = get_job(tx, run.job_id)
-        fitted = tx.execute(select(models.c.id).filter_by(source="fitted")).scalars().all()
-
-    acknowledged = [episode for tablet in run.tablets for episode in tablet.acknowledged]
-    assert sorted(stored) == sorted(acknowledged)
-    for subscriber in run.subscribers:
-        assert [event["seq"] for event in subscriber.events] == list(
-            range(1, len(logged[subscriber.ward]) + 1)
+        figures = check_entries(tx, run.tablets) | check_events(logged, run)
+        figures |= (
+            check_webhook(tx, run, logged["main"]) | check_channels(tx, run, logged) | check_job(tx, run)
         )
-        assert subscriber.events == logged[subscriber.ward]
-        assert unresolved_after(subscriber.events) == set()
-    assert (job.state, job.activated, [job.model_id]) == ("succeeded", True, fitted)
-    assert job.attempts >= 2
-    check_webhook(run.receiver, sent, logged["main"])
 
     tally = sum((each.tally for each in run.tablets + run.subscribers), run.tally)
     assert tally["requests cut off"] and tally["subscriptions"] > len(run.subscribers), "no fault was felt"
     assert not [log.name for log in tmp_path.glob("*.log") if '"stack"' in log.read_text()]
-    figures = {
-        "episodes acknowledged": len(acknowledged),
-        "alert events": sum(map(len, logged.values())),
-        "job attempts": job.attempts,
-        **{f"webhook messages {state}": n for state, n in Counter(row.state for row in sent).items()},
-        "webhook repeats": len(run.receiver.requests) - len({r.body for r in run.receiver.requests}),
-    }
     print(json.dumps({"database": url.partition(":")[0], "seed": SEED, **tally, **figures}, indent=2))
-
-
-def check_webhook(receiver, sent, logged):
-    """Each event arrived, unless it called for attention and was answered first."""
-    assert sorted(row.seq for row in sent) == [event["seq"] for event in logged]
-    arrived = {request.headers["webhook-id"] for request in receiver.requests}
-    for row in sent:
-        delivered = row.state == "delivered" and row.id in arrived
-        assert delivered or (row.state == "cancelled" and row.calls_for_attention), row
 
 
 class Run:
@@ -114,8 +86,10 @@ class Run:
         self.tally = Counter()
         self._random = random.Random(SEED)
         self.receiver = cleanup.enter_context(Receiver())
+        self.channels = {ward: cleanup.enter_context(Ntfy()) for ward in WARDS}
+        nursery = cleanup.enter_context(Nursery(wardcast))
         # On an empty database, so they also race to create it.
-        self._replicas = [cleanup.enter_context(ReplicaProcess(wardcast)) for _ in range(2)]
+        self._replicas = [cleanup.enter_context(ReplicaProcess(nursery)) for _ in range(2)]
         self._worker = cleanup.enter_context(Killable(wardcast, "worker"))
         self._db = cleanup.enter_context(closing(Database(wardcast.database_url)))
         for replica in self._replicas:
@@ -124,9 +98,9 @@ class Run:
         self._set_up(wardcast, token)
 
         seeds = iter(self._random.sample(range(10**6), 8))
-        places = list(enumerate(WARDS * 2))
-        self.tablets = [Tablet(self._replicas, token, next(seeds), f"live{n}", ward) for n, ward in places]
-        self.subscribers = [Subscriber(self._replicas, token, next(seeds), ward) for _, ward in places]
+        rounds = enumerate([WARDS, WARDS[::-1]] * 2)
+        self.tablets = [Tablet(self._replicas, token, next(seeds), f"live{n}", wards) for n, wards in rounds]
+        self.subscribers = [Subscriber(self._replicas, token, next(seeds), ward) for ward in WARDS * 2]
         pool = cleanup.enter_context(ThreadPoolExecutor(9))
         self._ending = threading.Event()
         cleanup.callback(self._ending.set)
@@ -141,11 +115,10 @@ class Run:
             ok(api.post("/v1/admin/wards", json={"id": "east"}))
             for ward in WARDS:
                 ok(api.put(f"/v1/wards/{ward}/policy", json=POLICY))
-            ok(
-                api.post(
-                    "/v1/admin/webhooks", json={"ward": "main", "url": self.receiver.url, "level": "elevated"}
-                )
-            )
+                channel = {"ward": ward, "url": self.channels[ward].url, "include_patient_id": True}
+                self.channels[ward].id = ok(api.post("/v1/admin/channels", json=channel))["id"]
+            hook = {"ward": "main", "url": self.receiver.url, "level": "elevated"}
+            self.receiver.id = ok(api.post("/v1/admin/webhooks", json=hook))["id"]
             refresh = {"override": "activate it under load, whatever its score"}
             self.job_id = ok(api.post("/v1/admin/models/refresh", json=refresh), 202)["id"]
 
@@ -175,7 +148,7 @@ class Run:
         self._stop(self.tablets)
         self._worker_killed.result(timeout=600)
         self._wait_for(lambda: self._job().finished_at, seconds=600)
-        self._wait_for(self._all_delivered)
+        self._wait_for(self._all_delivered, seconds=600)
         self._stop(self.subscribers)
 
     def _kill_worker_in_mid_fit(self):
@@ -197,7 +170,10 @@ class Run:
         with self._db.read() as tx:
             latest = events.latest_seqs(tx)
             pending = tx.execute(deliveries.select().filter_by(state="pending")).first()
-        return not pending and all(each.seq >= latest[each.ward] for each in self.subscribers)
+            escalating = tx.execute(alerts.select().filter_by(resolved_at=None, escalated_at=None)).first()
+        return (
+            not pending and not escalating and all(each.seq >= latest[each.ward] for each in self.subscribers)
+        )
 
     def _job(self):
         with self._db.read() as tx:
