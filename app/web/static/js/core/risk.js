@@ -37,6 +37,15 @@ export const stateBadge = ({ name, label }) => badge(name, label, name);
 export const alertState = (alert) => stateNamed(alert.kind === "risk" ? alert.level : alert.kind);
 export const horizonOf = (forecast, minutes) => forecast.horizons.find((one) => one.horizon_min === minutes);
 
+/** The chance that the patient's alert policy looks at, over so many minutes. */
+export function headlineOf(forecast) {
+  const { horizon_min, statistic = "median", p_onset } = forecast.headline ?? horizonOf(forecast, 5);
+  return { minutes: horizon_min, statistic, p: p_onset[statistic] };
+}
+
+/** "5 min" or "2 h". */
+export const horizonName = (minutes) => (minutes % 60 ? `${minutes}\u00a0min` : `${minutes / 60}\u00a0h`);
+
 /** `forecast` is null when there is no live one. */
 export function riskState(forecast, alert) {
   if (!forecast) return stateNamed("offline");

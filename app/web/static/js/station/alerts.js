@@ -1,12 +1,12 @@
 // An alert, with the buttons that answer it.
 
-import { may } from "../core/account.js";
+import { may, mayAcknowledge } from "../core/account.js";
 import { path, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { ago, chance, roomName, when } from "../core/format.js";
 import { ask } from "../core/forms.js";
 import { icon } from "../core/icons.js";
-import { alertState, horizonOf, stateBadge } from "../core/risk.js";
+import { alertState, headlineOf, horizonName, stateBadge } from "../core/risk.js";
 import { button } from "../core/widgets.js";
 import { feed } from "./feed.js";
 
@@ -55,7 +55,7 @@ function alertButton(label, { patient_id }, action, tone = null) {
 export function acknowledgeButton(alert, { bedside = false } = {}) {
   const label = alert.kind === "help" || isOnlySeen(alert) ? "I am coming" : "Acknowledge";
   const acknowledge = () => post(path`/v1/alerts/${alert.id}/ack`, { level: alert.level, bedside });
-  return may("responder") && alertButton(label, alert, acknowledge, "primary");
+  return mayAcknowledge() && alertButton(label, alert, acknowledge, "primary");
 }
 
 function snoozeButton(alert) {
@@ -67,7 +67,7 @@ function snoozeButton(alert) {
 function endButton(alert, label, question, consequence) {
   const action = () => post(path`/v1/alerts/${alert.id}/resolve`);
   const confirm = () => ask({ title: question, confirm: label, action }, h("p", consequence));
-  return may("responder") && alertButton(label, alert, confirm);
+  return mayAcknowledge() && alertButton(label, alert, confirm);
 }
 
 function secondButton(alert, session) {
@@ -87,7 +87,10 @@ function secondButton(alert, session) {
 /** Only what is true now. The alert's own explanation has the figures of the moment when it was raised. */
 function situation(alert, session) {
   if (alert.ward !== feed.ward) return "On another ward.";
-  if (alert.kind === "help") return session?.observer ? `${session.observer} needs help.` : "Help is needed.";
+  if (alert.kind === "help")
+    return session?.id === alert.session_id && session.observer
+      ? `${session.observer} needs help.`
+      : "Help is needed.";
   if (!session)
     return alert.kind === "risk"
       ? "Nobody is observing now."
@@ -97,7 +100,8 @@ function situation(alert, session) {
   const forecast = feed.forecast(session.id);
   if (!forecast || forecast.stale) return "The present risk is unknown.";
   if (forecast.in_episode) return "An episode is in progress.";
-  return `Now ${chance(horizonOf(forecast, 5).p_onset.median)} chance of an onset in 5\u00a0min.`;
+  const [{ p, minutes }, driver] = [headlineOf(forecast), forecast.drivers?.[0]];
+  return `Now ${chance(p)} chance of an onset in ${horizonName(minutes)}${driver ? ` (${driver})` : ""}.`;
 }
 
 export function alertCard(alert, { room = null, plan = null } = {}) {

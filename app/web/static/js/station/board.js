@@ -4,8 +4,8 @@ import { currentWard, may } from "../core/account.js";
 import { now, stopwatch } from "../core/clock.js";
 import { keepAwake } from "../core/device.js";
 import { h, patch } from "../core/dom.js";
-import { NO_VALUE, byId, hourMinute, when } from "../core/format.js";
-import { alertState, countRange } from "../core/risk.js";
+import { NO_VALUE, byId, hourMinute, plural, when } from "../core/format.js";
+import { alertState, countRange, headlineOf } from "../core/risk.js";
 import { badge, button, empty, link, notice, stat } from "../core/widgets.js";
 import { soundButton } from "./alarm.js";
 import { alertCard, byUrgency } from "./alerts.js";
@@ -115,15 +115,19 @@ function patientPanel(patients, trends) {
     : "Sessions started on a tablet appear here.";
   const none = feed.live ? empty("Nobody is being observed", start) : empty("Patients are unknown");
   const watched = patients.filter(({ session, alert }) => session || alert);
+  const minutes = usualHorizon(patients);
   const absent = patients.filter((patient) => !watched.includes(patient)).sort(byNeed);
   return h(
     "section.patients",
     { "aria-label": "Patients" },
-    h("h2", "Chance of an onset in the next 5 minutes"),
+    h(
+      "h2",
+      `Chance of an onset in the next ${minutes % 60 ? plural(minutes, "minute") : plural(minutes / 60, "hour")}`,
+    ),
     watched.length
       ? h(
           "ul.tiles",
-          watched.map((patient) => tile(patient, trends)),
+          watched.map((patient) => tile(patient, trends, minutes)),
         )
       : none,
     absent.length > 0 &&
@@ -134,6 +138,15 @@ function patientPanel(patients, trends) {
         h("ul", absent.map(absentTile)),
       ),
   );
+}
+
+/** A patient with a policy of their own may have another, which their tile then names. */
+function usualHorizon(patients) {
+  const horizons = patients
+    .filter(({ forecast }) => forecast)
+    .map(({ forecast }) => headlineOf(forecast).minutes);
+  const count = (minutes) => horizons.filter((other) => other === minutes).length;
+  return horizons.toSorted((a, b) => count(b) - count(a) || a - b)[0] ?? 5;
 }
 
 /** Those who were left during an alert come first, and planned pauses last. */

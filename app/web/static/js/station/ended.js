@@ -1,6 +1,6 @@
 // Alerts that have just ended: why, and an offer to note what was done.
 
-import { may } from "../core/account.js";
+import { mayAcknowledge } from "../core/account.js";
 import { get, path, post, request } from "../core/api.js";
 import { stopwatch } from "../core/clock.js";
 import { h } from "../core/dom.js";
@@ -55,7 +55,7 @@ export function endedPanel() {
 
 function canTakeResponse({ alert }) {
   const fits = alert.kind !== "unobserved" && WORTH_A_RESPONSE.includes(alert.resolution);
-  return fits && may("observer") && responses().length > 0;
+  return fits && mayAcknowledge() && responses().length > 0;
 }
 
 function endedCard(ending) {

@@ -3,7 +3,7 @@
 import { ignoreApiError, path, poll } from "../core/api.js";
 import { stopwatch } from "../core/clock.js";
 import { byId } from "../core/format.js";
-import { alertState, horizonOf, riskState, stateNamed } from "../core/risk.js";
+import { alertState, headlineOf, riskState, stateNamed } from "../core/risk.js";
 import { announce } from "../core/scope.js";
 import { feed } from "./feed.js";
 
@@ -89,9 +89,7 @@ function news() {
 function patient(id, session, facts, alerts) {
   const forecast = session && feed.forecast(session.id);
   // In whole percent, so that tiles do not swap places over differences that nobody can see.
-  const risk = forecast
-    ? Math.round(100 * horizonOf(forecast, 5).p_onset.median) + 100 * forecast.in_episode
-    : 0;
+  const risk = forecast ? Math.round(100 * headlineOf(forecast).p) + 100 * forecast.in_episode : 0;
   const [alert] = alerts.toSorted(
     (a, b) => b.sounding - a.sounding || alertState(b).rank - alertState(a).rank,
   );

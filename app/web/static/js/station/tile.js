@@ -3,15 +3,23 @@
 import { h } from "../core/dom.js";
 import { NO_VALUE, ago, chance, roomName, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
-import { PAUSES, horizonOf, isTrustworthy, stateBadge, stateNamed } from "../core/risk.js";
+import {
+  PAUSES,
+  headlineOf,
+  horizonName,
+  horizonOf,
+  isTrustworthy,
+  stateBadge,
+  stateNamed,
+} from "../core/risk.js";
 import { badge, link } from "../core/widgets.js";
 import { standing } from "./alerts.js";
 import { latestBehavior } from "./words.js";
 
 const fact = (...content) => h("div.facts", content);
 
-/** For a patient who is observed, or has an alert. */
-export function tile(patient, trends) {
+/** For a patient who is observed, or has an alert. `usualMinutes` is the horizon that the heading names. */
+export function tile(patient, trends, usualMinutes) {
   const { id, session, facts, forecast, alert, state } = patient;
   const answer = alert && state.name !== "offline" && standing(alert);
   const place = [facts.room && roomName(facts.room), session?.observer].filter(Boolean).join(" · ");
@@ -20,7 +28,9 @@ export function tile(patient, trends) {
     id,
     [state.name, answer?.name].filter(Boolean).join(" "),
     stateBadge(state),
-    isTrustworthy(forecast) && state.name !== "help" ? figures(patient, trends) : withoutFigures(patient),
+    isTrustworthy(forecast) && state.name !== "help"
+      ? figures(patient, trends, usualMinutes)
+      : withoutFigures(patient),
     place && fact(place),
     lookAlikes(facts),
     answer && h("div.facts.standing", icon(answer.symbol), h("strong", answer.words)),
@@ -62,17 +72,19 @@ function lookAlikes({ look_alikes }) {
   );
 }
 
-function figures(patient, trends) {
+function figures(patient, trends, usualMinutes) {
   const { session_id } = patient.forecast;
-  const { p_onset, p_behavior } = horizonOf(patient.forecast, 5);
+  const { p, minutes, statistic } = headlineOf(patient.forecast);
+  const p_behavior = horizonOf(patient.forecast, minutes)?.p_behavior;
   const direction = trends.direction(session_id);
-  const byBehavior = Object.entries(p_behavior ?? {}).map(([code, { median }]) =>
-    h("span", `${code} ${chance(median)}`),
+  const byBehavior = Object.entries(p_behavior ?? {}).map(([code, spread]) =>
+    h("span", `${code} ${chance(spread[statistic])}`),
   );
   return [
     h(
       "div.line.figure",
-      h("span.chance", chance(p_onset.median)),
+      h("span.chance", chance(p)),
+      minutes !== usualMinutes && h("strong.horizon", `in ${horizonName(minutes)}`),
       h("span.trend", { role: "img", "aria-label": direction, title: direction }, icon(direction)),
       trends.sparkline(session_id),
     ),
