@@ -1,4 +1,4 @@
-"""What the station shows of a patient's stay: changes of shift, limits, mistakes, moves and calls for help."""
+"""A patient's stay at the station: changes of shift, limits, mistakes, moves and calls for help."""
 
 import re
 
@@ -47,6 +47,7 @@ def test_a_change_of_shift_at_high_keeps_the_patient_and_the_risk_on_the_board(w
     hears(board)
 
 
+@pytest.mark.extended
 def test_seven_days_in_mid_burst_are_seen_and_heard(ward, devices):
     board = devices.board("responder", script=LISTEN)
     arm(board)
@@ -83,6 +84,7 @@ def test_four_mistaken_taps_undone_end_the_alert_at_once_and_say_why(ward, devic
     hears(board)
 
 
+@pytest.mark.extended
 def test_a_transfer_moves_the_tile_and_the_alarm_to_the_other_station(ward, devices):
     east = devices.blank(script=LISTEN)
     east.goto("/")
@@ -149,6 +151,7 @@ def test_a_board_whose_stream_has_missed_an_alert_finds_it(ward, devices):
     expect(board.locator(".alert")).to_contain_text("High")
 
 
+@pytest.mark.extended
 def test_the_census_from_admission_to_discharge(ward, devices):
     def admit(patient, **details):
         click(page, "Admit a patient")

@@ -66,6 +66,7 @@ def pulse_groups(page):
     return [len(group) for group in np.split(starts, np.flatnonzero(gaps > 1.5 * gaps.min()) + 1)]
 
 
+@pytest.mark.extended
 def test_the_service_knows_whether_a_station_would_sound(ward, devices):
     board = devices.board(script=SLOWED_TIMERS)
     assert "wardcast-station" in held_locks(board)
@@ -95,7 +96,7 @@ def test_the_service_knows_whether_a_station_would_sound(ward, devices):
     until(board, lambda: not is_heard(ward), seconds=15)
 
 
-@pytest.mark.parametrize("secure", [True, False])
+@pytest.mark.parametrize("secure", [True, pytest.param(False, marks=pytest.mark.extended)])
 def test_a_page_open_since_its_first_visit_offers_an_update(ward, devices, monkeypatch, secure):
     page = devices.blank(url=ward.url if secure else ward.url.replace("127.0.0.1", LAN_HOST))
     if secure:
