@@ -1,25 +1,39 @@
-"""Sessions in the native format, as CSV, TSV or XLSX."""
+"""Sessions in the native format, context and the census, as tables."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import IO, Literal, NamedTuple
 
 from app.clock import SECOND, rfc3339
-from app.errors import InvalidInput, TooLarge
-from app.imports.options import NATIVE_COLUMNS
-from app.imports.past import PastSession
-from app.imports.text import guard_formula
+from app.context.bulk import Entry
+from app.errors import InvalidInput
+from app.exports.spreadsheets import Cell, within_workbook_limit, write_table
+from app.exports.spreadsheets import Format as Format
+from app.imports.options import DETAIL_COLUMNS, NATIVE_COLUMNS, OBSERVER_COLUMNS, find_zone
+from app.imports.past import NO_DETAILS, PastSession, details_of
+from app.imports.readers.context_table import COLUMNS as CONTEXT_COLUMNS
+from app.patients.store import Patient
+from inference.onsets import Episode
 
-Format = Literal["csv", "tsv", "xlsx"]
+# Each has the columns of the one before: the native seven, what staff recorded, and local clock times.
+Columns = Literal["native", "recorded", "all"]
 
-# A longer workbook may be over the limit on imported files once it is unzipped.
-_MAX_WORKBOOK_ROWS = 200_000
-_COLUMN_WIDTHS = {"A": 16, "B": 38, "C": 26, "D": 12, "E": 10, "F": 12, "G": 12}
-
-_Cell = str | float | None
+_RECORDED = (*NATIVE_COLUMNS, *DETAIL_COLUMNS, *OBSERVER_COLUMNS)
+_HEADERS: dict[Columns, tuple[str, ...]] = {
+    "native": NATIVE_COLUMNS,
+    "recorded": _RECORDED,
+    "all": (*_RECORDED, "local_session_start", "local_onset", "local_offset", "timezone"),
+}
+_RECORDED_CONTEXT = (*CONTEXT_COLUMNS, "note", "recorded_by")
+_CONTEXT_HEADERS: dict[Columns, tuple[str, ...]] = {
+    "native": CONTEXT_COLUMNS,
+    "recorded": _RECORDED_CONTEXT,
+    "all": (*_RECORDED_CONTEXT, "local_at", "local_ended_at", "timezone"),
+}
+_PATIENT_HEADER = ("patient_id", "ward", "room", "plan", "admitted_at", "discharged_at")
+# With local times, a longer workbook would be too large to import again.
+_MOST_WORKBOOK_ROWS_WITH_ALL = 100_000
 
 
 class Written(NamedTuple):
@@ -34,74 +48,101 @@ def format_for(path: Path) -> Format:
     return "xlsx" if suffix == ".xlsx" else "tsv" if suffix == ".tsv" else "csv"
 
 
-def write_sessions(sessions: Iterable[PastSession], file: IO[bytes], file_format: Format) -> Written:
+def write_sessions(
+    sessions: Iterable[PastSession], file: IO[bytes], file_format: Format, columns: Columns = "native"
+) -> Written:
     session_count = episode_count = 0
 
-    def rows() -> Iterator[list[_Cell]]:
+    def rows() -> Iterator[list[Cell]]:
         nonlocal session_count, episode_count
         for session in sessions:
+            if session.is_second_rater and columns == "native":
+                continue  # Unmarked, it would count when it is imported again.
             session_count += 1
             episode_count += len(session.episodes)
-            yield from _rows(session)
+            yield from _rows(session, columns)
 
-    if file_format == "xlsx":
-        _write_workbook(_within_workbook_limit(rows()), file)
-    else:
-        _write_text(rows(), file, "\t" if file_format == "tsv" else ",")
+    _write("episodes", _HEADERS, columns, rows(), file, file_format)
     return Written(session_count, episode_count)
 
 
-def _rows(session: PastSession) -> Iterator[list[_Cell]]:
-    start = None if session.started_at is None else rfc3339(session.started_at)
-    about = [
-        guard_formula(session.patient_id),
-        guard_formula(session.name),
-        start,
-        _seconds(session.duration_ms),
-    ]
-    if not session.episodes:
-        yield [*about, None, None, None]
-    for start_ms, end_ms, behavior in session.episodes:
-        yield [*about, behavior, _seconds(start_ms), None if end_ms is None else _seconds(end_ms)]
+def _rows(session: PastSession, columns: Columns) -> Iterator[list[Cell]]:
+    start, zone = session.started_at, session.timezone
+    about = [session.patient_id, session.name, _utc(start), _seconds(session.duration_ms)]
+    observer = [session.observer, "yes" if session.is_second_rater else None]
+    episodes: Sequence[Episode | None] = session.episodes
+    for episode in episodes or [None]:
+        start_ms, end_ms, behavior = episode or (None, None, None)
+        row: list[Cell] = [*about, behavior, _seconds(start_ms), _seconds(end_ms)]
+        if columns != "native":
+            row += [*(details_of(episode) if episode else NO_DETAILS), *observer]
+        if columns == "all":
+            moments = (None if start is None or ms is None else start + ms for ms in (0, start_ms, end_ms))
+            row += [*(_local(at, zone) for at in moments), None if start is None else zone]
+        yield row
 
 
-def _seconds(ms: int) -> float:
-    return ms / SECOND if ms % SECOND else ms // SECOND
+def write_context(
+    entries: Iterable[Entry],
+    file: IO[bytes],
+    file_format: Format,
+    columns: Columns = "native",
+    timezones: Mapping[str, str] | None = None,
+) -> int:
+    """`timezones` are by patient. Returns how many entries were written."""
+    count = 0
+
+    def rows() -> Iterator[list[Cell]]:
+        nonlocal count
+        for it in entries:
+            count += 1
+            zone = (timezones or {}).get(it.patient_id, "UTC")
+            value = (
+                int(it.value)
+                if it.value is not None and it.value % 1 == 0 and abs(it.value) < 1e15
+                else it.value
+            )
+            row: list[Cell] = [it.patient_id, it.kind, it.name, _utc(it.at), _utc(it.ended_at), value]
+            if columns != "native":
+                row += [it.note, it.recorded_by]
+            yield [*row, _local(it.at, zone), _local(it.ended_at, zone), zone] if columns == "all" else row
+
+    _write("context", _CONTEXT_HEADERS, columns, rows(), file, file_format)
+    return count
 
 
-def _write_text(rows: Iterable[list[_Cell]], file: IO[bytes], delimiter: str) -> None:
-    text = io.TextIOWrapper(file, "utf-8", newline="")
-    try:
-        writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-        writer.writerow(NATIVE_COLUMNS)
-        writer.writerows(rows)
-    finally:
-        text.detach()
+def write_patients(patients: Iterable[Patient], file: IO[bytes], file_format: Format) -> None:
+    rows = (
+        [it.id, it.ward, it.room, it.plan, _utc(it.admitted_at), _utc(it.discharged_at)] for it in patients
+    )
+    write_table("patients", _PATIENT_HEADER, rows, file, file_format)
 
 
-def _write_workbook(rows: Iterable[list[_Cell]], file: IO[bytes]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("episodes")
-    sheet.freeze_panes = "A2"
-    for column, width in _COLUMN_WIDTHS.items():
-        sheet.column_dimensions[column].width = width
-    sheet.append(NATIVE_COLUMNS)
-    for row in rows:
-        ids = [WriteOnlyCell(sheet, text) for text in row[:2]]
-        for cell in ids:
-            # Text, even where it reads like #N/A, and still text after someone edits the cell.
-            cell.data_type, cell.number_format = "s", "@"
-        sheet.append([*ids, *row[2:]])
-    workbook.save(file)
+def _write(
+    title: str,
+    headers: Mapping[Columns, Sequence[str]],
+    columns: Columns,
+    rows: Iterable[Sequence[Cell]],
+    file: IO[bytes],
+    file_format: Format,
+) -> None:
+    if file_format == "xlsx":
+        rows = within_workbook_limit(rows)
+        if columns == "all" and len(rows) > _MOST_WORKBOOK_ROWS_WITH_ALL:
+            columns, rows = "recorded", [row[: len(headers["recorded"])] for row in rows]
+    write_table(title, headers[columns], rows, file, file_format)
 
 
-def _within_workbook_limit(rows: Iterable[list[_Cell]]) -> list[list[_Cell]]:
-    kept = list(islice(rows, _MAX_WORKBOOK_ROWS + 1))
-    if len(kept) > _MAX_WORKBOOK_ROWS:
-        raise TooLarge(
-            f"A workbook is limited to {_MAX_WORKBOOK_ROWS:,} rows. Export as CSV, or fewer dates."
-        )
-    return kept
+def _seconds(ms: int | None) -> float | None:
+    return None if ms is None else ms / SECOND if ms % SECOND else ms // SECOND
+
+
+def _utc(ms: int | None) -> str | None:
+    return None if ms is None else rfc3339(ms)
+
+
+def _local(ms: int | None, timezone: str) -> datetime | None:
+    """To the second, and without an offset, which spreadsheets cannot hold."""
+    return (
+        None if ms is None else datetime.fromtimestamp(ms // SECOND, find_zone(timezone)).replace(tzinfo=None)
+    )

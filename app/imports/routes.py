@@ -1,5 +1,6 @@
 import shutil
 import tempfile
+from datetime import date
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -18,10 +19,21 @@ from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
 from app.imports.apart import run_apart
 from app.imports.importer import ImportRequest, describe_import, run_import, undo_import
-from app.imports.options import DateOrder, DecimalMark, Options, TimeStyle, parse_pairs
+from app.imports.options import (
+    ClockChange,
+    DateOrder,
+    DecimalMark,
+    LongGaps,
+    Nights,
+    Observer,
+    Options,
+    TimeStyle,
+    parse_pairs,
+)
 from app.imports.schemas import ImportReport, PastImport
 from app.imports.sheets import MAX_FILE_BYTES
 from app.imports.sources import Source
+from app.imports.units import Unit
 from app.services import AppServices
 from app.sessions.tables import imports
 from app.wards.store import DEFAULT_WARD
@@ -50,6 +62,16 @@ class _Form(Body):
     encoding: str | None = None
     replace: bool = False
     dry_run: bool = False
+    incidents: bool = False
+    hours: str | None = None
+    first_day: date | None = Field(None, alias="from")
+    last_day: date | None = Field(None, alias="to")
+    unit: Unit | None = None
+    nights: Nights | None = None
+    clock_change: ClockChange | None = None
+    long_gaps: LongGaps | None = None
+    observer: Observer | None = None
+    allow_overlap: bool = False
 
     def options(self) -> Options:
         return Options(
@@ -57,7 +79,9 @@ class _Form(Body):
             subjects=parse_pairs("--map-patient", self.map_patient),
             columns=parse_pairs("--column", self.column, split_at_last=False),
             length_s=self.length,
-            **self.model_dump(exclude={*_REPEATABLE, "length", "ward", "replace", "dry_run"}),
+            **self.model_dump(
+                exclude={*_REPEATABLE, "length", "ward", "replace", "dry_run", "allow_overlap"}
+            ),
         )
 
 
@@ -93,7 +117,13 @@ def _import_form(db: Database, actor: Actor, form: FormData) -> ImportReport:
     with tempfile.TemporaryDirectory(prefix="wardcast-") as folder:
         sources = [_saved(upload, Path(folder, str(number))) for number, upload in enumerate(uploads)]
         request = ImportRequest(
-            sources, fields.options(), fields.ward, fields.replace, fields.dry_run, _MOST_LISTED
+            sources,
+            fields.options(),
+            fields.ward,
+            fields.replace,
+            fields.dry_run,
+            _MOST_LISTED,
+            fields.allow_overlap,
         )
         return run_apart(run_import, db, actor, request)
 

@@ -1,7 +1,7 @@
 """The files that an import's arguments stand for."""
 
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from app.errors import InvalidInput
@@ -13,6 +13,11 @@ class Source(NamedTuple):
     name: str
     path: Path
     in_folder: bool = False
+
+    @property
+    def folders(self) -> tuple[str, ...]:
+        """Those that it lies in, outermost first. An upload has only what its name gives."""
+        return (self.path.resolve() if self.name == str(self.path) else PurePath(self.name)).parts[:-1]
 
 
 def find_sources(paths: Iterable[Path]) -> list[Source]:

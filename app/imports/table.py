@@ -1,19 +1,24 @@
 """A sheet below its header: cells by column, read with the sheet's own conventions."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 from functools import cache
 from itertools import islice
+from typing import TypeVar
 
 from app.errors import InvalidInput
 from app.imports import values
-from app.imports.options import DateOrder, DecimalMark
+from app.imports.options import DateOrder, DecimalMark, asking
 from app.imports.record import Recorder
+from app.imports.schemas import TablePreview
 from app.imports.sheets import Row, Sheet
 from app.imports.text import fold, quoted
+from app.imports.units import Unit
 
+_T = TypeVar("_T")
 _ROWS_OF_EVIDENCE = 2000
-_TOTALS = frozenset({"Total", "Totals", "TOTAL", "total"})
+_ROWS_SHOWN = 6
+_TOTALS = frozenset({"total", "totals", "total:", "grand total", "subtotal"})
 
 
 class Table:
@@ -26,6 +31,10 @@ class Table:
         self.header_row, self.header = head[-1]
         self.folded = [fold(name) for name in self.header]
         self.last_namesake_counts = False
+        self.takes_epoch_times = False
+        # Of bare numbers, for the columns where they are not seconds.
+        self.units: dict[int, Unit] = {}
+        self._printed_header = self.header
         self._sheet = sheet
         self._options, self._warn = recorder.options, recorder.warn
         self._number_columns: list[int] = []
@@ -47,6 +56,9 @@ class Table:
             raise InvalidInput(
                 f"{self.place}, row {self.header_row}: two columns are named {quoted(self.header[index])}."
             )
+        return self.use(index, numbers=numbers, dates=dates)
+
+    def use(self, index: int, *, numbers: bool = False, dates: bool = False) -> int:
         self._width = max(self._width, index + 1)
         if numbers:
             self._number_columns.append(index)
@@ -60,6 +72,24 @@ class Table:
             raise InvalidInput(f"{self.place}, row {self.header_row}: the column {names[0]!r} is missing.")
         return index
 
+    def rename(self, header: list[str]) -> None:
+        """For a header that does not match the rows below it."""
+        self.header, self.folded = header, [fold(name) for name in header]
+
+    def first_rows(self, count: int) -> list[list[str]]:
+        """As wide as the header at least, and unchecked."""
+        below = (cells for number, cells in self._sheet.rows() if number > self.header_row)
+        return [cells + [""] * (len(self.header) - len(cells)) for cells in islice(below, count)]
+
+    def preview(self, fields: Mapping[str, int | None]) -> TablePreview:
+        width = len(self.header)
+        return TablePreview(
+            place=self.place,
+            header=list(map(str, self.header)),
+            rows=[[str(text[:80]) for text in cells[:width]] for cells in self.first_rows(_ROWS_SHOWN)],
+            fields={field: column for field, column in fields.items() if column is not None},
+        )
+
     def columns_starting(self, prefix: str) -> list[int]:
         return [index for index, name in enumerate(self.folded) if name.startswith(prefix)]
 
@@ -71,9 +101,9 @@ class Table:
         """Rows as wide as the header. A header that is repeated, as in joined files, is passed over."""
         width, short_row = len(self.header), None
         for number, cells in self._sheet.rows():
-            if number <= self.header_row or cells == self.header:
+            if number <= self.header_row or cells == self._printed_header:
                 continue
-            if cells[0] in _TOTALS and "" in cells and not any(map(str.isalpha, "".join(cells[1:]))):
+            if cells[0].lower() in _TOTALS and "" in cells and not any(map(str.isalpha, "".join(cells[1:]))):
                 self._warn(f"{self.place}, row {number} looks like a row of totals, and was left out.")
                 continue
             if self._sheet.delimiter:
@@ -90,9 +120,9 @@ class Table:
     def error(self, row: Row, column: int | None, problem: str) -> InvalidInput:
         """`problem` continues a sentence that starts with the cell's value."""
         if column is None:
-            return InvalidInput(f"{self.place}, row {row[0]}: {problem}.")
+            return asking(f"{self.place}, row {row[0]}: {problem}.")
         value = quoted(row[1][column]) if row[1][column] else "the empty cell"
-        return InvalidInput(f"{self.where(row, column)}: {value} {problem}.")
+        return asking(f"{self.where(row, column)}: {value} {problem}.")
 
     def where(self, row: Row, column: int | None = None) -> str:
         named = "" if column is None else f", column {quoted(self.header[column])}"
@@ -100,14 +130,19 @@ class Table:
 
     def milliseconds(self, row: Row, column: int) -> int:
         try:
-            return values.to_milliseconds(row[1][column], self.decimal_mark)
+            return values.to_milliseconds(
+                row[1][column],
+                self.decimal_mark,
+                self.units.get(column, "s"),
+                or_epoch=self.takes_epoch_times,
+            )
         except values.BadValue as problem:
             raise self.error(row, column, str(problem)) from None
 
     def optional_milliseconds(self, row: Row, column: int | None) -> int | None:
         return None if column is None or values.is_missing(row[1][column]) else self.milliseconds(row, column)
 
-    def read(self, row: Row, column: int, parse: Callable[[str], int]) -> int:
+    def read(self, row: Row, column: int, parse: Callable[[str], _T]) -> _T:
         try:
             return parse(row[1][column])
         except values.BadValue as problem:

@@ -7,15 +7,17 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 
 from app import clock
-from app.imports.options import DateOrder, DecimalMark
+from app.imports.clock_times import read_clock, split_moment
+from app.imports.options import ClockChange, DateOrder, DecimalMark
 from app.imports.sheets import Number
+from app.imports.units import MILLISECONDS, Unit, amounts_in
 
 _MAX_SECONDS = 366 * 86_400
+_EPOCH_SECONDS = (1e8, 7e9)
 _MISSING = frozenset({"", "na", "n/a", "none", "null", "-", "unpaired"})
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_SECONDS_UNIT = re.compile(r"\s*(s|secs?|seconds?)$", re.IGNORECASE)
 _COLON_TIME = re.compile(r"(?:(\d{1,4}):(?=[0-5]?\d:))?(\d{1,5}):([0-5]\d(?:[.,]\d+)?)")
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _OFFSET = re.compile(r"(?:Z|UTC|GMT)|(?:UTC|GMT)?([-+])(\d\d?):?(\d\d)?", re.IGNORECASE)
@@ -69,30 +71,34 @@ def decimal_marks_shown(texts: Iterable[str]) -> set[DecimalMark]:
     return marks
 
 
-def to_milliseconds(text: str, decimal_mark: Callable[[], DecimalMark | None]) -> int:
-    """Seconds, `mm:ss` or `hh:mm:ss`, to the nearest millisecond."""
+def to_milliseconds(
+    text: str, decimal_mark: Callable[[], DecimalMark | None], unit: Unit = "s", *, or_epoch: bool = False
+) -> int:
+    """A number in `unit`, `1 h 30 min`, `mm:ss` or `hh:mm:ss`. If the unit is hours, `1:30` is `h:mm`."""
     if ":" in text:
         if not (parts := _COLON_TIME.fullmatch(text)):
             raise BadValue("is not a time in seconds, mm:ss or hh:mm:ss")
         seconds = int(parts[1] or 0) * 3600 + int(parts[2]) * 60 + float(parts[3].replace(",", "."))
+        seconds *= 60 if unit == "h" and parts[1] is None else 1
+    elif not text[-1:].isdigit() or "h" in text:
+        amounts = amounts_in(text) or [(re.sub(r"(?i)\s*(s|secs?|seconds?)$", "", text), unit)]
+        seconds = sum(to_number(number, decimal_mark) * MILLISECONDS[its] for number, its in amounts) / 1000
     else:
-        seconds = to_number(_SECONDS_UNIT.sub("", text) if text[-1:].isalpha() else text, decimal_mark)
-    if abs(seconds) > _MAX_SECONDS:
+        seconds = to_number(text, decimal_mark) * (MILLISECONDS[unit] / 1000)
+    if abs(seconds) > _MAX_SECONDS and not (or_epoch and is_epoch(seconds)):
         raise BadValue("is more than a year in seconds. Times count from the session's start")
     return round(seconds * 1000)
 
 
+def is_epoch(seconds: float) -> bool:
+    return _EPOCH_SECONDS[0] < seconds < _EPOCH_SECONDS[1]
+
+
 def to_clock(text: str) -> time | None:
     """A time of day, or None if the text is not one."""
-    if not (parts := _CLOCK.fullmatch(text)):
-        return None
-    hour = int(parts[1])
-    if parts[5] and hour <= 12:
-        hour = hour % 12 + (12 if parts[5].lower() == "p" else 0)
-    try:
-        return time(hour, int(parts[2]), int(parts[3] or 0), int((parts[4] or "")[:6].ljust(6, "0")))
-    except ValueError:
-        return None
+    # 13.01.25 and 250113 are more often dates.
+    typed = None if re.fullmatch(r"\d\d?|\d{6}|\d+\.\d+\.\d+", text) else read_clock(text)
+    return None if typed is None else (_SPREADSHEET_EPOCH + timedelta(milliseconds=typed.ms)).time()
 
 
 def to_datetime(text: str, date_order: Callable[[], DateOrder | None]) -> datetime:
@@ -112,6 +118,12 @@ def _spelled_datetime(text: str, date_order: Callable[[], DateOrder | None]) -> 
         return _SPREADSHEET_EPOCH + timedelta(milliseconds=round(days * clock.DAY))
     if re.fullmatch(r"\d{10}(\.\d+)?|\d{13}", text):
         return clock.to_datetime(round(float(text) * (1 if float(text) >= 1e11 else 1000)))
+    written_day, rest = split_moment(text)
+    # Tried first, as ISO 8601 would take the minutes of 09.15 for a fraction.
+    if written_day and (typed := read_clock(rest or "0:00")):
+        return datetime.combine(_spelled_date(written_day, date_order), time()) + timedelta(
+            milliseconds=typed.ms
+        )
     try:
         return datetime.fromisoformat(text.upper())
     except ValueError:
@@ -121,10 +133,10 @@ def _spelled_datetime(text: str, date_order: Callable[[], DateOrder | None]) -> 
     if (time_of_day := to_clock(found[0])) is None:
         raise ValueError(text)
     day = _spelled_date(re.sub(r"(T|,|\bat)?\s*$", "", text[: found.start()]), date_order)
-    return datetime.combine(day, time_of_day, _spelled_offset(text[found.end() :].strip()))
+    return datetime.combine(day, time_of_day, to_offset(text[found.end() :].strip()))
 
 
-def _spelled_offset(text: str) -> tzinfo | None:
+def to_offset(text: str) -> tzinfo | None:
     if not text:
         return None
     if not (parts := _OFFSET.fullmatch(text)):
@@ -134,13 +146,15 @@ def _spelled_offset(text: str) -> tzinfo | None:
 
 
 def _spelled_date(text: str, date_order: Callable[[], DateOrder | None]) -> date:
+    if text.isdigit():
+        return date.fromisoformat(text)
     if not (parts := _NUMERIC_DATE.fullmatch(text)):
         return _date_with_month_name(text)
     first, second, third = map(int, parts.groups())
-    if len(parts[1]) == 4:
-        return date(first, second, third)
+    if len(parts[1]) == 4 or (len(parts[3]) <= 2 and date_order() == "ymd"):
+        return date(first if len(parts[1]) == 4 else _full_year(first), second, third)
     order = "dmy" if first == second else _order_shown(text) or date_order()
-    if order is None:
+    if order in (None, "ymd"):
         raise BadValue("could have the day or the month first. Give --date-order dmy or mdy")
     return date(_full_year(third), *((second, first) if order == "dmy" else (first, second)))
 
@@ -158,7 +172,7 @@ def _full_year(year: int) -> int:
 
 
 def _order_shown(text: str) -> DateOrder | None:
-    parts = _NUMERIC_DATE.match(text)
+    parts = _NUMERIC_DATE.match(split_moment(text)[0] or text)
     if not parts or len(parts[1]) > 2:
         return None
     if int(parts[1]) > 12:
@@ -168,17 +182,18 @@ def _order_shown(text: str) -> DateOrder | None:
 
 def date_order_shown(texts: Iterable[str]) -> DateOrder | None:
     """The order that these dates prove, unless they prove none or both."""
-    orders = {order for text in texts if (order := _order_shown(text))}
+    orders = {order for text in set(texts) if (order := _order_shown(text))}
     return orders.pop() if len(orders) == 1 else None
 
 
-def to_epoch_ms(moment: datetime, zone: tzinfo | None) -> int:
+def to_epoch_ms(moment: datetime, zone: tzinfo | None, clock_change: ClockChange | None = None) -> int:
     if moment.tzinfo is None:
         if zone is None:
             raise BadValue("has no time zone. Give --timezone, such as America/New_York or UTC")
-        moment = moment.replace(tzinfo=zone)
-        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+        moment = moment.replace(tzinfo=zone, fold=clock_change == "after")
+        if clock_change is None and moment.utcoffset() != moment.replace(fold=1).utcoffset():
             raise BadValue(
-                f"is skipped or repeated when the clocks change in {zone}. Write it with its offset"
+                f"is skipped or repeated when the clocks change in {zone}. Write it with its offset, or give "
+                "--clock-change before or after, for the clock as it was before or after the change"
             )
     return clock.to_ms(moment)

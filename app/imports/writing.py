@@ -1,6 +1,5 @@
 """Stores an import's sessions, and takes them back."""
 
-import json
 import sqlite3
 import uuid
 from collections.abc import Iterable, Iterator
@@ -13,20 +12,23 @@ from sqlalchemy import exc, func, select, text
 from app.clock import MINUTE, to_ms
 from app.db import Transaction
 from app.errors import Conflict
-from app.imports.past import PastSession
-from app.imports.plan import Plan
+from app.imports.past import Details, PastSession, details_of
+from app.imports.plan import Plan, derived_id
+from app.imports.raters import first_name
 from app.imports.stored import in_chunks
 from app.imports.tables import replaced_sessions
 from app.sessions import store
-from app.sessions.store import Session
+from app.sessions.store import MAX_DURATION, Session
 from app.sessions.tables import episodes, sessions
+from inference.onsets import Episode
 
 _IMPORT_LOCK = 0x696D706F
-_ID_NAMESPACE = uuid.UUID("6f0d7c52-3b0e-4a55-9a43-1f6f5d0b7e21")
 _UNDATED_FROM = to_ms(datetime(2000, 1, 1, tzinfo=UTC))
-_EPISODE_COLUMNS = 'session_key, id, behavior, "at", ended_at, revision, ongoing'
+_EPISODE_COLUMNS = (
+    f'session_key, id, behavior, "at", ended_at, revision, {", ".join(Details._fields)}, ongoing'
+)
 
-_EpisodeRow = tuple[int, str, str, int, int | None, int]
+_EpisodeRow = tuple[object, ...]
 
 
 def take_turn(tx: Transaction) -> None:
@@ -40,13 +42,17 @@ def add_sessions(tx: Transaction, import_id: int, ward: str, plan: Plan) -> None
     insert = sessions.insert().returning(sessions.c.id, sessions.c.key)
     for chunk in in_chunks(list(_with_starts(plan)), 2000):
         rows = [_session_row(past, start) | {"ward": ward, "import_id": import_id} for past, start in chunk]
+        # A session that was moved or renamed keeps the id that its old name gave it.
+        ids = select(sessions.c.id).where(sessions.c.id.in_([row["id"] for row in rows]))
+        taken = set(tx.execute(ids).scalars())
+        rows = [row | {"id": str(uuid.uuid4())} if row["id"] in taken else row for row in rows]
         keys = {row.id: row.key for row in tx.execute(insert, rows)}
         _insert_episodes(
             tx,
             (
                 episode
                 for row, (past, start) in zip(rows, chunk, strict=True)
-                for episode in _episode_rows(import_id, keys[row["id"]], past, start, revision=0)
+                for episode in _episode_rows(import_id, keys[row["id"]], past.episodes, start, revision=0)
             ),
         )
 
@@ -55,23 +61,29 @@ def _with_starts(plan: Plan) -> Iterator[tuple[PastSession, int]]:
     """Sessions without a start follow the patient's earlier such sessions, in the order of their files."""
     latest_end: dict[str, int] = {}
     for session in plan.stored.values():
-        if not session.start_known:
+        if not session.start_known and not session.second:
             latest_end[session.patient_id] = max(latest_end.get(session.patient_id, 0), session.ended_at or 0)
     new = plan.having("new")
     if all(past.local_date for past in new):
         new.sort(key=lambda past: past.local_date)
-    for past in new:
+    # A second observer's takes the place of the first's, so that the two can be compared.
+    starts = {identity: session.started_at for identity, session in plan.stored.items()}
+    for past in sorted(new, key=lambda past: past.is_second_rater):
         start = past.started_at
+        if start is None and past.is_second_rater:
+            start = starts.get(
+                (past.patient_id, past.beside or first_name(past.name)), _UNDATED_FROM - MAX_DURATION
+            )
         if start is None:
             start = latest_end.get(past.patient_id, _UNDATED_FROM) + MINUTE
             latest_end[past.patient_id] = start + past.duration_ms
+        starts[past.identity] = start
         yield past, start
 
 
 def _session_row(past: PastSession, start: int) -> dict[str, Any]:
     return {
-        # The same file gets the same ids in any database, and so the same fingerprint and seeded results.
-        "id": str(uuid.uuid5(_ID_NAMESPACE, json.dumps(past.identity))),
+        "id": derived_id(past),
         "name": past.name,
         "patient_id": past.patient_id,
         "started_at": start,
@@ -79,16 +91,19 @@ def _session_row(past: PastSession, start: int) -> dict[str, Any]:
         "ended_at": start + past.duration_ms,
         "last_episode_at": start + past.episodes[-1].start_ms if past.episodes else None,
         "stored_episodes": len(past.episodes),
+        "second": past.is_second_rater,
+        "observer": past.observer,
     }
 
 
 def _episode_rows(
-    import_id: int, key: int, past: PastSession, start: int, revision: int
+    import_id: int, key: int, recorded: list[Episode], start: int, revision: int
 ) -> Iterator[_EpisodeRow]:
     prefix = _episode_prefix(import_id)
-    for number, (start_ms, end_ms, behavior) in enumerate(past.episodes, 1):
+    for number, episode in enumerate(recorded, 1):
+        start_ms, end_ms, behavior = episode
         ended_at = None if end_ms is None else start + end_ms
-        yield key, f"{prefix}{number}", behavior, start + start_ms, ended_at, revision
+        yield key, f"{prefix}{number}", behavior, start + start_ms, ended_at, revision, *details_of(episode)
 
 
 def _episode_prefix(import_id: int) -> str:
@@ -115,12 +130,14 @@ def _insert_into_sqlite(driver: sqlite3.Connection, rows: Iterator[_EpisodeRow])
     # Changed pages stay in memory, because the first one to reach the file locks readers out too.
     driver.execute("PRAGMA cache_spill = 60000")
     while some := list(islice(rows, 500)):
-        values = ", ".join(["(?, ?, ?, ?, ?, ?, 0)"] * len(some))
+        values = ", ".join([f"({'?, ' * len(some[0])}0)"] * len(some))
         driver.execute(f"INSERT INTO episodes ({_EPISODE_COLUMNS}) VALUES {values}", list(chain(*some)))
 
 
-def replace_session(tx: Transaction, import_id: int, stored: Session, past: PastSession) -> None:
-    """The session keeps its id, ward and alerts. Its episodes are retracted, and the file's are added."""
+def replace_session(
+    tx: Transaction, import_id: int, stored: Session, past: PastSession, added: list[Episode] | None = None
+) -> None:
+    """It keeps its id, ward and alerts. Its episodes give way to the file's, or it only gains `added`."""
     session = store.get(tx, stored.id, lock=True)
     revision = session.revision + 1
     before = {name: getattr(session, name) for name in ("started_at", "start_known", "ended_at")}
@@ -128,12 +145,29 @@ def replace_session(tx: Transaction, import_id: int, stored: Session, past: Past
         replaced_sessions.insert(),
         before | {"session_key": session.key, "import_id": import_id, "retracted_in": revision},
     )
-    live = episodes.update().filter_by(session_key=session.key, retracted_at=None)
-    tx.execute(live.values(retracted_at=tx.now, revision=revision))
+    if added is None:
+        live = episodes.update().filter_by(session_key=session.key, retracted_at=None)
+        tx.execute(live.values(retracted_at=tx.now, revision=revision))
     start = session.started_at if past.started_at is None else past.started_at
-    _insert_episodes(tx, _episode_rows(import_id, session.key, past, start, revision))
+    _insert_episodes(tx, _episode_rows(import_id, session.key, added or past.episodes, start, revision))
     known = session.start_known or past.started_at is not None
     _rewrite(tx, session.key, started_at=start, start_known=known, ended_at=start + past.duration_ms)
+
+
+def earliest_changes(tx: Transaction, import_id: int) -> dict[str, int]:
+    """For each patient, the earliest start that a session has had through the import, or before it."""
+    replaced = replaced_sessions.c.import_id == import_id
+    queries = (
+        select(sessions.c.patient_id, func.min(sessions.c.started_at)).filter_by(import_id=import_id),
+        select(sessions.c.patient_id, func.min(sessions.c.started_at))
+        .join(replaced_sessions)
+        .where(replaced),
+        select(sessions.c.patient_id, func.min(replaced_sessions.c.started_at))
+        .join(replaced_sessions)
+        .where(replaced),
+    )
+    rows = [row for query in queries for row in tx.execute(query.group_by(sessions.c.patient_id))]
+    return {row[0]: row[1] for row in sorted(rows, key=lambda row: -row[1])}
 
 
 def take_back(tx: Transaction, import_id: int) -> None:

@@ -1,6 +1,9 @@
+from collections import Counter
+
 import pytest
 
 from inference.onsets import merge_episodes
+from tests.imports.test_incident_logs import onsets
 from tests.support.files import read
 from tests.support.shared import shared_path
 
@@ -34,3 +37,44 @@ def test_reference_cohorts(name, counts):
     sessions = read(shared_path(f"data/{name}.csv"), labels={"*": "OTHER"}).sessions
     onsets = sum(len(merge_episodes(session.episodes)) for session in sessions)
     assert (len(sessions), sum(len(session.episodes) for session in sessions), onsets) == counts
+
+
+JANUARY_13 = {"2025-01-13": [33300, 50700]}
+LOGS = {
+    "ward_clock.csv": (8, JANUARY_13 | {"2025-01-20": [78000]}),
+    "ward_clock.xlsx": (8, JANUARY_13 | {"2025-01-20": [78000]}),
+    "ward_hhmm.csv": (1, JANUARY_13),
+    "ward_shift.csv": (3, {"2025-01-13": [33300], "2025-01-14": [33600], "2025-01-15": [33900]}),
+    "ward_minutes.csv": (1, {"2025-01-13": [33300]}),
+    "ward_night.csv": (2, {"2025-01-13": [85800], "2025-01-14": [600]}),
+    "ward_timestamp.csv": (12, {"2025-01-13": [33300, 34800], "2025-01-24": [78000]}),
+    "ward_status.csv": (1, {"2025-01-13": [33300]}),
+    "boris_variable_time.csv": (1, {"o1": [10, 100, 400]}),
+    "boris_live_offset.csv": (1, {"o1": [10, 100]}),
+    "boris_epoch_offset.csv": (1, {"o1": [10, 100]}),
+    "observer_old.txt": (1, {"o1": [10, 100]}),
+    "observer_two_logs.csv": (1, {"o1": [10, 100]}),
+}
+
+
+@pytest.mark.parametrize("name", LOGS)
+def test_logs_that_were_misread(name):
+    options = {"incidents": True, "timezone": "UTC"} if name.startswith("ward") else {"length_s": 3600}
+    batch = read(shared_path(f"formats/logs/{name}"), **options)
+    assert (len(batch.sessions), onsets(batch)) == LOGS[name]
+
+
+def test_datatracker_example_study():
+    labels = {"AGG": "ATO", "DIS": "OTHER", "Prompt": "cue:prompt", "SR": "state:reinforcer", "FCR": "ignore"}
+    batch = read(shared_path("formats/datatracker"), labels=labels, patient="P")
+    found = [
+        (s.duration_ms, Counter(e.behavior for e in s.episodes))
+        for s in batch.sessions + batch.second_sessions
+    ]
+    assert found == [
+        (300_000, {}),
+        (300_000, {"ATO": 19, "OTHER": 7, "SIB": 1}),
+        (300_000, {"ATO": 18, "OTHER": 7, "SIB": 1}),
+    ]
+    names = Counter(entry.name for entry in batch.context)
+    assert names == {"prompt": 18, "reinforcer": 18, "Demand": 1, "Intervention": 1}

@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 from app.errors import InvalidInput, Refusal, TooLarge
+from tests.imports.test_context import CONTEXT, datatracker
 from tests.imports.test_resaved import BORIS, NATIVE
 from tests.imports.test_tools import OLD_TABULAR, cometrics, project
 from tests.support.files import HEADER, contents, read, save, workbook
@@ -98,10 +99,10 @@ def test_session_past_the_limit_on_episodes(tmp_path):
         read(save(tmp_path, HEADER + "P,a,,60,SIB,1,\n" * 100_001))
 
 
-def read_or_refuse(path):
+def read_or_refuse(path, **options):
     """Anything but a one-line refusal fails the test."""
     try:
-        read(path, labels={"*": "OTHER"}, patient="P", length_s=60, timezone="UTC")
+        read(path, labels={"*": "OTHER"}, patient="P", length_s=60, timezone="UTC", **options)
     except Refusal as refusal:
         assert "\n" not in refusal.detail and path.name in refusal.detail
         return 1
@@ -118,15 +119,21 @@ def read_or_refuse(path):
         json.dumps(project()).encode(),
         b"Timestamp,AGG\n1600000000000,1\n1600000000250,\n",
         workbook([line.split(",") for line in NATIVE.splitlines()]),
+        CONTEXT.encode(),
+        b"Patient,Date,Time,Behaviour,End\nP1,13/01/2025,9:15 am,SIB,09:20\n"
+        b",,1405,ATO,\nP2,45671,23.50,ED,00:10\n",
     ],
-    ids=["native", "utf-16", "boris", "old boris", "project", "flags", "xlsx"],
+    ids=["native", "utf-16", "boris", "old boris", "project", "flags", "xlsx", "context", "log"],
 )
 def test_truncated_and_mangled_files_never_crash(tmp_path, sample):
     chance, refused = random.Random(1), 0
+    options = {"incidents": sample.startswith(b"Patient")}
     for _ in range(60):
         at = chance.randrange(len(sample))
-        refused += read_or_refuse(save(tmp_path, sample[:at]))
-        refused += read_or_refuse(save(tmp_path, sample[:at] + chance.randbytes(2) + sample[at + 1 :]))
+        refused += read_or_refuse(save(tmp_path, sample[:at]), **options)
+        refused += read_or_refuse(
+            save(tmp_path, sample[:at] + chance.randbytes(2) + sample[at + 1 :]), **options
+        )
     assert refused > 20
 
 
@@ -137,7 +144,10 @@ def places(value):
             yield from ((key, *rest) for rest in places(value[key]))
 
 
-@pytest.mark.parametrize("document", [project(), json.loads(cometrics(**{"Event History": [["a", [1, 2]]]}))])
+@pytest.mark.parametrize(
+    "document",
+    [project(), json.loads(datatracker()), json.loads(cometrics(**{"Event History": [["a", [1, 2]]]}))],
+)
 def test_json_with_any_value_of_the_wrong_type_never_crashes(tmp_path, document):
     refused = 0
     for *parents, key in places(document):

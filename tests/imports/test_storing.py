@@ -101,9 +101,8 @@ def test_open_session_is_never_replaced(ward, tmp_path):
 def test_reliability_record_imported_later_does_not_count_twice(ward, tmp_path):
     document = '{"Session Number": "1", "Session Time": 60, "Primary Data": "%s", "0": ["SIB", %d]}'
     store(ward.db, tmp_path, document % ("Primary", 6), patient="P")
-    assert (
-        store(ward.db, tmp_path, document % ("Reliability", 7), patient="P", replace=True).import_id is None
-    )
+    report = store(ward.db, tmp_path, document % ("Reliability", 7), patient="P", replace=True)
+    assert (report.totals.sessions, report.totals.second_sessions) == (0, 1)
     assert [session.onsets.tolist() for session in load_cohort(ward.db)] == [[0.1]]
 
 

@@ -178,6 +178,66 @@ def test_observer_xt(tmp_path):
     assert batch.sessions[0].started_at == 1_738_368_000_000
 
 
+V8 = "Observation id,Observation date,Description,Source,Time offset (s),Media duration (s),FPS,"
+V8_OWN = ["Subject", "Behavior", "Behavioral category", "Behavior type", "Time", "Media file name", "Comment"]
+
+
+@pytest.mark.parametrize(
+    "variable", ["Time", "Subject", "Behavior", "Behavior type", "Comment", "Description"]
+)
+def test_variable_that_displaces_one_of_boris_own_headers(tmp_path, variable):
+    header = ",".join(dict.fromkeys([*V8.split(",")[:-1], variable, *V8_OWN]))
+    rows = [
+        f"o,,,m,0.0,600.000,25.0,14:30,Ann,SIB,,{event},a.mp4,\n" for event in ("START,10.000", "STOP,15.000")
+    ]
+    batch = read(save(tmp_path, f"{header}\n{''.join(rows)}"))
+    assert contents(batch) == {("Ann", "o"): (600_000, [(10_000, 15_000, "SIB")])}
+
+
+@pytest.mark.parametrize(
+    ("began", "offset", "media", "starts"),
+    [
+        ("09:00:00", 32400, "NA", (32410, 32500)),
+        ("09:00:00", 0, "NA", (32410, 32500)),
+        ("23:59:00", 86340, "NA", (86350, 40)),
+        ("09:00:00", 1736758800, "600", (1736758810, 1736758900)),
+        ("09:00:00", 0, "NA", (1736758810, 1736758900)),
+        ("09:00:00", 0, "NA", (10, 100)),
+    ],
+)
+def test_boris_on_clock_or_epoch_time(tmp_path, began, offset, media, starts):
+    rows = [f"o,2025-01-13 {began},,{media},{offset},{media},25,Ann,SIB,,POINT,{at},,\n" for at in starts]
+    batch = read(save(tmp_path, f"{V8}{','.join(V8_OWN)}\n{''.join(rows)}"), length_s=600, timezone="UTC")
+    assert contents(batch) == {("Ann", "o"): (600_000, [(10_000, None, "SIB"), (100_000, None, "SIB")])}
+
+
+def test_reliability_export_of_a_tool_without_a_field_for_it(tmp_path):
+    first = save(tmp_path, AGGREGATED + "o,m,0,7,100.000,Ann,SIB,POINT,1.000,1.000\n", "o.csv")
+    text = AGGREGATED + "o,m,0,7,100.000,Ann,SIB,POINT,2.000,2.000\n"
+    batch = read(first, save(tmp_path, text, "o_reliability.csv"))
+    assert contents(batch) == {("Ann", "o"): (100_000, [(1000, None, "SIB")])}
+    assert batch.second_sessions == read(save(tmp_path, text), observer="second").second_sessions != []
+
+
+def test_older_observer_headers(tmp_path):
+    text = '"Header Lines:","2"\n'
+    text += '"Relative Time (seconds)","Observation Name","Subject","Behavior","Event Type"\n'
+    text += '"10.0","o","Ann","SIB","State start",\n"15.0","o","Ann","SIB","State stop",\n'
+    assert contents(read(save(tmp_path, text), length_s=60)) == {
+        ("Ann", "o"): (60_000, [(10_000, 15_000, "SIB")])
+    }
+
+
+def test_observer_logs_are_a_second_coders_only_if_they_code_the_same(tmp_path):
+    text = "Time_Relative_sf,Observation,Event_Log,Subject,Behavior,Event_Type\n10,o,A,Ann,SIB,Point\n"
+    twice = read(save(tmp_path, text + "10.6,o,B,Ann,SIB,Point\n"), length_s=60)
+    assert contents(twice) == {("Ann", "o"): (60_000, [(10_000, None, "SIB")])}
+    assert [(s.observer, s.episodes) for s in twice.second_sessions] == [("B", [(10_600, None, "SIB")])]
+    assert any("never counted" in warning for warning in twice.warnings)
+    shared_out = read(save(tmp_path, text + "10.6,o,B,Ann,ED,Point\n"), length_s=60)
+    assert (len(shared_out.sessions[0].episodes), shared_out.second_sessions) == (2, [])
+
+
 def test_runs_of_flags_are_episodes_and_each_session_counts_once(tmp_path):
     flags = [",,", "1,,", "1.0,,1", ",,", "1,0,", ",1,"]
     rows = [f"{1_600_000_000_000 + 250 * index},0.3,{row}\n" for index, row in enumerate(flags)]

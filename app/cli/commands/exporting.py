@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 from app.cli.common import database, operator, say
-from app.exports.exporter import Selection, export_sessions
+from app.errors import InvalidInput
+from app.exports.exporter import Selection, export_context, export_patients, export_sessions
 from app.exports.files import replacing
-from app.exports.writers import format_for, write_sessions
+from app.exports.writers import Format, format_for, write_sessions
 from app.models.registry import load_posterior
 
 cli = typer.Typer()
@@ -23,13 +24,44 @@ def export(
     first: Annotated[datetime | None, typer.Option("--from", formats=_DAY, help="The first day.")] = None,
     last: Annotated[datetime | None, typer.Option("--to", formats=_DAY, help="The last day.")] = None,
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="Of --from and --to.")] = "UTC",
+    context: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the context.")] = None,
+    census: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write stays, rooms and plans.")
+    ] = None,
+    second_observers: Annotated[
+        bool, typer.Option("--second-observers", help="Add their sessions, marked as such.")
+    ] = False,
+    all_columns: Annotated[
+        bool, typer.Option("--all-columns", help="Local times and observers, which .xlsx always has.")
+    ] = False,
 ) -> None:
     """Write the ended sessions in the native format."""
     days = [moment.date() if moment else None for moment in (first, last)]
-    selection = Selection(tuple(ward) if ward else None, patient, days[0], days[1], timezone)
+    selection = Selection(
+        tuple(ward) if ward else None, patient, days[0], days[1], timezone, second_observers, all_columns
+    )
+    formats = _formats(file, context, census)
     with database() as db:
-        written = export_sessions(db, operator(), selection, file, format_for(file))
-    say(f"Wrote {file}: sessions {written.sessions:,}, episodes {written.episodes:,}.")
+        written = export_sessions(db, operator(), selection, file, formats[file])
+        say(f"Wrote {file}: sessions {written.sessions:,}, episodes {written.episodes:,}.")
+        if context:
+            say(
+                f"Wrote {context}: entries "
+                f"{export_context(db, operator(), selection, context, formats[context]):,}."
+            )
+        if census:
+            say(
+                f"Wrote {census}: patients "
+                f"{export_patients(db, operator(), selection, census, formats[census]):,}."
+            )
+
+
+def _formats(*files: Path | None) -> dict[Path, Format]:
+    """Checked before anything is written."""
+    given = [file for file in files if file]
+    if len({file.resolve() for file in given}) < len(given):
+        raise InvalidInput("Each table needs a file of its own.")
+    return {file: format_for(file) for file in given}
 
 
 @cli.command()

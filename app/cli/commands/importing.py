@@ -1,3 +1,4 @@
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -7,9 +8,21 @@ from app.cli.common import JsonFlag, checked, database, operator, print_json, pr
 from app.clock import rfc3339
 from app.http.fields import Identifier
 from app.imports.importer import ImportRequest, describe_import, run_import, undo_import
-from app.imports.options import FIELDS, DateOrder, DecimalMark, Options, TimeStyle, parse_pairs
+from app.imports.options import (
+    FIELDS,
+    ClockChange,
+    DateOrder,
+    DecimalMark,
+    LongGaps,
+    Nights,
+    Observer,
+    Options,
+    TimeStyle,
+    parse_pairs,
+)
 from app.imports.schemas import ImportedSession, ImportReport
 from app.imports.sources import find_sources
+from app.imports.units import Unit
 from app.sessions.tables import imports
 from app.wards.store import DEFAULT_WARD
 
@@ -18,6 +31,8 @@ _imports = typer.Typer(no_args_is_help=True, help="List and undo past imports.")
 cli.add_typer(_imports, name="imports")
 
 _MOST_PATIENTS_SHOWN = 100
+_DAY = ["%Y-%m-%d"]
+_LOGS = "Incident logs"
 
 
 @cli.command("import")
@@ -26,7 +41,9 @@ def import_files(
     labels: Annotated[
         list[str] | None,
         typer.Option(
-            "--map", metavar="FROM=TO", help="FROM is a label or *. TO is SIB, ED, ATO, OTHER or ignore."
+            "--map",
+            metavar="FROM=TO",
+            help="FROM is a label or *. TO is SIB, ED, ATO, OTHER, ignore, cue:NAME or state:NAME.",
         ),
     ] = None,
     patient: Annotated[str | None, typer.Option(metavar="ID", help="Where a file names none.")] = None,
@@ -49,10 +66,39 @@ def import_files(
     times: Annotated[TimeStyle | None, typer.Option(help="Settles 14:05.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1251.")] = None,
     as_json: JsonFlag = False,
+    incidents: Annotated[
+        bool,
+        typer.Option(
+            "--incidents", help="One row for each incident. Days without one are calm.", rich_help_panel=_LOGS
+        ),
+    ] = False,
+    hours: Annotated[
+        str | None,
+        typer.Option(metavar="07:00-21:00", help="The hours that the log covers.", rich_help_panel=_LOGS),
+    ] = None,
+    first: Annotated[
+        datetime | None, typer.Option("--from", formats=_DAY, help="The first day.", rich_help_panel=_LOGS)
+    ] = None,
+    last: Annotated[
+        datetime | None, typer.Option("--to", formats=_DAY, help="The last day.", rich_help_panel=_LOGS)
+    ] = None,
+    long_gaps: Annotated[
+        LongGaps | None, typer.Option(help="Settles months without a row.", rich_help_panel=_LOGS)
+    ] = None,
+    unit: Annotated[Unit | None, typer.Option(help="Of bare numbers, where the header gives none.")] = None,
+    nights: Annotated[Nights | None, typer.Option(help="Settles the date of a row after midnight.")] = None,
+    clock_change: Annotated[
+        ClockChange | None, typer.Option(help="Settles 01:30 on the night that the clocks change.")
+    ] = None,
+    observer: Annotated[Observer | None, typer.Option(help="A second observer's are never counted.")] = None,
+    allow_overlap: Annotated[
+        bool, typer.Option("--allow-overlap", help="Also store what repeats stored sessions under other ids.")
+    ] = False,
 ) -> None:
     """Load past sessions, all or nothing, and again without duplicates.
 
-    Reads the native table, BORIS, cometrics, Observer XT and per-sample flag files.
+    Reads incident logs, the native and context tables, BORIS, cometrics, DataTracker, Observer XT and
+    per-sample flag files.
     """
     options = Options(
         labels=parse_pairs("--map", labels or []),
@@ -66,9 +112,23 @@ def import_files(
         decimal=decimal,
         times=times,
         encoding=encoding,
+        incidents=incidents,
+        hours=hours,
+        first_day=first.date() if first else None,
+        last_day=last.date() if last else None,
+        unit=unit,
+        nights=nights,
+        clock_change=clock_change,
+        long_gaps=long_gaps,
+        observer=observer,
     )
     request = ImportRequest(
-        find_sources(files), options, checked("--ward", Identifier, ward), replace, dry_run
+        find_sources(files),
+        options,
+        checked("--ward", Identifier, ward),
+        replace,
+        dry_run,
+        allow_overlap=allow_overlap,
     )
     with database() as db:
         report = run_import(db, operator(), request)
@@ -82,6 +142,8 @@ def _show(report: ImportReport) -> None:
     totals = report.totals
     if report.dry_run:
         _show_preview(report)
+    for assumption in report.assumptions:
+        print(f"Assumed: {assumption}")
     for warning in report.warnings:
         say(f"warning: {warning}")
     print(
@@ -90,6 +152,14 @@ def _show(report: ImportReport) -> None:
         f"{_counted(totals.onsets, 'onset')} after merging."
     )
     print(f"Sessions: {totals.new:,} new, {totals.unchanged:,} already stored, {totals.changed:,} changed.")
+    if totals.extended:
+        print(f"Of the changed ones, {totals.extended:,} only gain episodes.")
+    if report.second_sessions:
+        print(f"Second observers' sessions, which are never counted: {len(report.second_sessions):,}.")
+    if totals.context:
+        print(f"Context: {totals.new_context:,} new, {totals.context - totals.new_context:,} already stored.")
+    if report.new_names:
+        print(f"New names in the vocabulary: {', '.join(report.new_names)}.")
     if report.import_id is not None:
         print(f"Stored. To take it back: wardcast imports undo {report.import_id}")
     else:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from app.errors import InvalidInput
-from app.imports.readers.boris_tables import remove_time_offset, subject_name
+from app.imports.readers.boris_tables import clock_offset, remove_time_offset, subject_name
 from app.imports.readers.documents import expect, milliseconds
 from app.imports.readers.states import warn_unclosed
 from app.imports.record import Observation, Recorder
@@ -33,7 +33,11 @@ def read(document: dict[str, Any], recorder: Recorder) -> None:
             observation = recorder.open(where, name, subject, length_ms)
             recorder.date(observation, str(content.get("date") or ""))
             _record(recorder, observation, events, is_state)
-            remove_time_offset(recorder, observation, milliseconds(content.get("time offset") or 0, where))
+            offset_ms = milliseconds(content.get("time offset") or 0, where, or_epoch=True)
+            if not offset_ms and length_ms is None:
+                on_clock = bool(content.get("start_from_current_time"))
+                offset_ms = clock_offset(recorder, observation, is_stated=on_clock)
+            remove_time_offset(recorder, observation, offset_ms)
 
 
 def _ethogram(behaviors: Any, where: str) -> dict[str, bool]:
@@ -48,7 +52,9 @@ def _events_by_subject(content: dict[str, Any], where: str) -> dict[str, list[_E
         if len(expect(event, list, place)) < 3:
             raise InvalidInput(f"{place}: an event needs a time, a subject and a behaviour.")
         subject, code = (expect(value, str, place).strip() for value in event[1:3])
-        events[subject_name(subject)].append((milliseconds(event[0], place), code, str(event[3:4])))
+        events[subject_name(subject)].append(
+            (milliseconds(event[0], place, or_epoch=True), code, str(event[3:4]))
+        )
     return events
 
 

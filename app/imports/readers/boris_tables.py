@@ -1,18 +1,26 @@
 """BORIS's tabular and aggregated exports, with the columns of versions up to 7 and from 8."""
 
 from collections import defaultdict
+from datetime import datetime
 
+from app.clock import DAY, HOUR, SECOND
+from app.imports.options import asking
+from app.imports.past import shifted
+from app.imports.readers.boris_header import mend_header
 from app.imports.readers.states import Kind, Mark, record_marks, warn_unclosed
 from app.imports.record import Observation, Recorder
 from app.imports.sheets import Row
 from app.imports.table import Table, cell
 from app.imports.text import fold, quoted
-from app.imports.values import BadValue, is_missing, to_milliseconds
-from inference.onsets import Episode
+from app.imports.values import BadValue, is_epoch, is_missing, to_milliseconds
 
 _KINDS: dict[str, Kind] = {"start": "start", "stop": "stop", "point": "point"}
 _OLD_LENGTH = ("Total length", "Media total length", "Total media length")
 _BEHAVIOR = ("Behavior", "Behaviour")
+# Columns that a ward's own table would not have.
+_OWN_NAMES = frozenset(
+    {"mediafilepath", "mediafilename", "mediadurations", "totallength", "fps", "imageindex", "codingduration"}
+)
 
 
 def is_aggregated(names: set[str]) -> bool:
@@ -27,7 +35,18 @@ def is_tabular(names: set[str]) -> bool:
     )
 
 
+def has_events(table: Table) -> bool:
+    """Whether a table with a few of BORIS's names is its export. A ward's log may have a `Status` too."""
+    if _OWN_NAMES & set(table.folded) or table.stated("Observation id") or table.has("Start (s)"):
+        return True
+    kinds = [at for at, name in enumerate(table.folded) if name in ("status", "behaviortype")]
+    if any(fold(row[at]) in (*_KINDS, "state") for row in table.first_rows(5) for at in kinds):
+        return True
+    return table.has("Observation id") and table.has("Stop") and not table.has("Date")
+
+
 def read_aggregated(table: Table, recorder: Recorder) -> None:
+    mend_header(table, recorder, "Start (s)", "Stop (s)")
     observations = _Observations(table, recorder)
     label = table.required(*_BEHAVIOR)
     start = table.required("Start (s)", "Start", numbers=True)
@@ -49,6 +68,7 @@ def read_aggregated(table: Table, recorder: Recorder) -> None:
 
 
 def read_tabular(table: Table, recorder: Recorder) -> None:
+    mend_header(table, recorder, "Time")
     observations = _Observations(table, recorder)
     label = table.required(*_BEHAVIOR)
     at = table.required("Time", numbers=True)
@@ -72,19 +92,47 @@ def subject_name(text: str) -> str:
     return "" if fold(text) == "nofocalsubject" else text
 
 
+def _starts(observation: Observation) -> list[int]:
+    return [it.start_ms for it in observation.episodes] + [it.start_ms for it in observation.context]
+
+
+def clock_offset(recorder: Recorder, observation: Observation, *, is_stated: bool = False) -> int:
+    """A live observation may count from midnight or from 1970. Its date then says where it began."""
+    if not observation.local_date or not (starts := _starts(observation)):
+        return 0
+    if is_epoch(min(starts) / SECOND):
+        if observation.started_at_ms is None:
+            raise asking(f"{observation.where}: its times count from 1970, so its start needs a --timezone.")
+        return observation.started_at_ms
+    began = datetime.fromisoformat(observation.local_date)
+    since_midnight = (began.hour * 3600 + began.minute * 60 + began.second) * SECOND
+    length_ms = (recorder.options.length_s or 0) * SECOND
+    fits = all((start - since_midnight) % DAY <= length_ms for start in starts)
+    is_late = max(starts) > length_ms or min(starts) >= since_midnight >= 4 * HOUR
+    return since_midnight if is_stated or (fits and is_late) else 0
+
+
 def remove_time_offset(recorder: Recorder, observation: Observation, offset_ms: int) -> None:
-    """BORIS adds an observation's offset to the media's time, and Wardcast counts from the media's start."""
-    if not offset_ms or observation.length_ms is None or not observation.episodes:
+    """BORIS adds an observation's offset to its times, and Wardcast counts from the observation's start."""
+    if not offset_ms:
         return
+    if is_epoch(offset_ms / SECOND):
+        observation.started_at_ms = offset_ms
+    if not (starts := _starts(observation)):
+        return
+
+    def shift(start_ms: int) -> int:
+        """A live observation on clock time starts again from 0 at midnight."""
+        is_past_midnight = observation.length_ms is None and start_ms + 12 * HOUR < offset_ms < DAY
+        return DAY * is_past_midnight - offset_ms
+
     about = f"{observation.where}: the time offset of {offset_ms / 1000} s in {quoted(observation.name)}"
-    if min(episode.start_ms for episode in observation.episodes) < offset_ms:
+    if any(start + shift(start) < 0 for start in starts):
         recorder.warn(f"{about} is later than its first event, so times are kept as they are.")
         return
-    recorder.warn(f"{about} was subtracted, so that times count from the start of the media.")
-    observation.episodes = [
-        Episode(start - offset_ms, None if end is None else end - offset_ms, behavior)
-        for start, end, behavior in observation.episodes
-    ]
+    recorder.warn(f"{about} was subtracted, so that times count from the observation's start.")
+    observation.episodes = [shifted(episode, shift(episode.start_ms)) for episode in observation.episodes]
+    observation.context = [it.shifted(shift(it.start_ms)) for it in observation.context]
 
 
 class _Observations:
@@ -94,7 +142,7 @@ class _Observations:
         self.all: dict[tuple[str, str], Observation] = {}
         self._table, self._recorder = table, recorder
         # A project's own variables come before BORIS's columns, and may be named like them.
-        table.last_namesake_counts = True
+        table.last_namesake_counts = table.takes_epoch_times = True
         self._name = table.column("Observation id")
         self._date = table.column("Observation date", dates=True)
         self._subject = table.column("Subject")
@@ -126,7 +174,10 @@ class _Observations:
             observation.length_ms = self._sum_of_files() if length_is_per_file else self._length_in(row)
             date = cell(row, self._date) or table.stated("Observation date")
             recorder.date(observation, date, table.date_order)
-            remove_time_offset(recorder, observation, self._offset_in(row))
+            offset_ms = self._offset_in(row)
+            if not offset_ms and observation.length_ms is None:
+                offset_ms = clock_offset(recorder, observation)
+            remove_time_offset(recorder, observation, offset_ms)
 
     def _length_in(self, row: Row) -> int | None:
         """Live observations have no media, and what BORIS writes as their length is only the last event."""
@@ -159,6 +210,8 @@ class _Observations:
         if self._offset is not None:
             return self._table.optional_milliseconds(row, self._offset) or 0
         try:
-            return to_milliseconds(self._table.stated("Time offset (s)") or "0", self._table.decimal_mark)
+            return to_milliseconds(
+                self._table.stated("Time offset (s)") or "0", self._table.decimal_mark, or_epoch=True
+            )
         except BadValue as problem:
             raise self._table.error(row, None, f"the time offset above the table {problem}") from None

@@ -67,5 +67,5 @@ def _open(recorder: Recorder, where: str, stated: Callable[[str], str]) -> Obser
     observation = recorder.open(where, " ".join(filter(None, parts)) or recorder.stem, "", length_ms or None)
     recorder.date(observation, f"{day} {stated('Session Start Time')}".strip())
     if fold(stated("Primary Data")).startswith("reli"):
-        observation.rank = RELIABILITY_RANK
+        observation.rank, observation.is_second = RELIABILITY_RANK, True
     return observation

@@ -16,9 +16,11 @@ def expect(value: Any, kind: type[_T], where: str) -> _T:
     return value
 
 
-def milliseconds(value: Any, where: str) -> int:
+def milliseconds(value: Any, where: str, *, or_epoch: bool = False) -> int:
     """Seconds, as a number or as text."""
     try:
-        return to_milliseconds(str(value).strip(), lambda: None if "," in str(value) else "point")
+        return to_milliseconds(
+            str(value).strip(), lambda: None if "," in str(value) else "point", or_epoch=or_epoch
+        )
     except BadValue as problem:
         raise InvalidInput(f"{where}: {quoted(str(value))} {problem}.") from None

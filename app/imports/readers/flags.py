@@ -2,9 +2,11 @@
 
 import re
 from array import array
+from datetime import UTC
 
 import numpy as np
 
+from app.clock import MINUTE
 from app.errors import InvalidInput
 from app.imports.record import Recorder
 from app.imports.table import Table
@@ -20,6 +22,18 @@ _SENSOR_RANKS = {"EDA": 1, "TEMP": 2, "ACC": 3, "BVP": 4}
 
 def recognises(names: set[str]) -> bool:
     return "timestamp" in names and bool(names & {flag.lower() for flag in _FLAGS})
+
+
+def has_samples(table: Table) -> bool:
+    """A log with a column to tick for each behaviour has a similar header, but its rows are far apart."""
+    stamps = [row[table.folded.index("timestamp")] for row in table.first_rows(20)]
+    if any(":" in stamp for stamp in stamps):
+        try:
+            moments = sorted(to_epoch_ms(table.datetime(stamp), UTC) for stamp in stamps)
+        except BadValue:
+            return False
+        return len(moments) > 1 and float(np.median(np.diff(moments))) < MINUTE
+    return True
 
 
 def read(table: Table, recorder: Recorder) -> None:

@@ -6,9 +6,23 @@ from collections.abc import Hashable, Iterable
 from typing import Literal, NamedTuple
 
 from app.imports.record import Observation, Recorder
-from app.imports.text import quoted
+from app.imports.table import Table
+from app.imports.text import fold, quoted
 
 Kind = Literal["start", "stop", "point"]
+KINDS: dict[str, Kind] = {
+    "start": "start",
+    "stop": "stop",
+    "point": "point",
+    "statestart": "start",
+    "statestop": "stop",
+    "statepoint": "point",
+    "pointevent": "point",
+    "begin": "start",
+    "end": "stop",
+    "onset": "start",
+    "offset": "stop",
+}
 
 
 class Mark(NamedTuple):
@@ -19,6 +33,16 @@ class Mark(NamedTuple):
     modifiers: Hashable = ()
     # Where a start says how long it lasts, in case the log leaves out its stop.
     end_ms: int | None = None
+
+
+def mark_column(table: Table) -> int | None:
+    """The column that says whether a row starts or stops something, if there is one."""
+    rows = table.first_rows(200)
+    for column in range(len(table.header)):
+        kinds = {KINDS.get(fold(row[column])) for row in rows if row[column]}
+        if {"start", "stop"} <= kinds and None not in kinds:
+            return column
+    return None
 
 
 def record_marks(recorder: Recorder, observation: Observation, marks: Iterable[Mark]) -> None:
