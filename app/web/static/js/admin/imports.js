@@ -3,28 +3,22 @@
 import { account, currentWard } from "../core/account.js";
 import { allItems, request } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { NO_VALUE, SECOND, dayAndTime, duration, number, plural, sentenceCase } from "../core/format.js";
+import { dayAndTime, number, plural } from "../core/format.js";
 import { ask, choice, field, form, submit } from "../core/forms.js";
-import { button, card, empty, notice, stat, table, toast } from "../core/widgets.js";
-import { importRequest, mappings, readingOptions } from "./import-options.js";
+import { button, card, empty, table, toast } from "../core/widgets.js";
+import { mappings } from "./import-mappings.js";
+import { askFor, importRequest, logOptions, readingOptions } from "./import-options.js";
+import { previewCard, whatIsNew } from "./import-preview.js";
 
 const IMPORTS = "/v1/admin/imports";
 const TIMEOUT_MS = 900_000;
-const SESSION_COLUMNS = {
-  Patient: (session) => session.patient_id,
-  Session: (session) => session.session_id,
-  Start: (session) => (session.session_start ? dayAndTime(session.session_start) : NO_VALUE),
-  Length: (session) => duration(session.duration_s * SECOND),
-  Episodes: (session) => session.episodes,
-  Onsets: (session) => session.onsets,
-  Status: (session) => sentenceCase(session.status),
-};
 
 export async function importsPage(root) {
-  const [result, options, found] = [h("div.stack"), readingOptions(), mappings()];
+  const [result, log, options, found] = [h("div.stack"), logOptions(), readingOptions(), mappings()];
   const upload = (data, isPreview) =>
     request("POST", IMPORTS, { body: importRequest(data, isPreview), timeout: TIMEOUT_MS });
   let edits = 0;
+  let suggestedLog = false;
 
   async function preview(_, data) {
     const asked = edits;
@@ -32,16 +26,26 @@ export async function importsPage(root) {
     try {
       const answer = await upload(data, true);
       if (asked !== edits) return;
-      found.show(answer);
+      found.show(answer, log.isOn());
+      askFor(options, []);
       fill(
         result,
-        previewCard(answer, () => store(data)),
+        previewCard(answer, root.clientWidth, () => store(data)),
       );
       result.scrollIntoView({ block: "nearest" });
     } catch (error) {
+      if (asked !== edits) return;
+      const needs = error.problem?.needs ?? [];
+      // Only once, so that the box can be cleared for a table that merely looks like a log.
+      if (String(needs) === "incidents" && !suggestedLog) {
+        suggestedLog = true;
+        log.set(true);
+        return preview(_, new FormData(uploadForm));
+      }
       fill(result);
-      found.show(error.problem ?? {});
-      options.open ||= /--(?!map |column )/.test(error.message);
+      found.show(error.problem ?? {}, log.isOn());
+      askFor(options, needs);
+      options.open ||= !needs.length && /--/.test(error.message);
       throw error;
     }
   }
@@ -49,8 +53,14 @@ export async function importsPage(root) {
   async function store(data) {
     toast("Importing…");
     const { totals } = await upload(data, false);
-    toast(`Imported ${plural(totals.new + totals.changed, "session")}.`);
+    toast(`Imported ${whatIsNew(totals) || "nothing new"}.`);
     await importsPage(root);
+  }
+
+  function startAgain() {
+    found.clear();
+    if (suggestedLog) log.set(false);
+    suggestedLog = false;
   }
 
   const wards = account.wards.map(({ id, name }) => [id, name]);
@@ -59,18 +69,20 @@ export async function importsPage(root) {
     field(
       "Files",
       "files",
-      { type: "file", multiple: true, required: true, onchange: found.clear },
-      "Spreadsheets, or exports of BORIS, cometrics or Observer XT.",
+      { type: "file", multiple: true, required: true, onchange: startAgain },
+      "Incident logs and other spreadsheets, context, or files of BORIS, cometrics, DataTracker or Observer XT.",
     ),
     h("div.fields", choice("Into the ward", "ward", wards, currentWard().id)),
+    log.element,
     found.element,
     options,
     h("div.actions", submit("Preview")),
   );
   // What is imported must be what was previewed.
-  uploadForm.oninput = () => {
+  uploadForm.oninput = ({ target }) => {
     edits += 1;
     fill(result);
+    if (target.name === "incidents") found.clear();
   };
   fill(
     root,
@@ -80,31 +92,8 @@ export async function importsPage(root) {
   );
 }
 
-function previewCard({ files, totals, sessions, warnings }, store) {
-  const count = totals.new + totals.changed;
-  const figures = ["patients", "sessions", "hours", "episodes", "onsets"].map((name) =>
-    stat(sentenceCase(name), number(totals[name])),
-  );
-  return card(
-    "Preview: nothing is stored yet",
-    h("p.muted", files.map(({ name, format }) => `${name} (${format})`).join(", ")),
-    h("div.stats", figures),
-    h("p", `${totals.new} new, ${totals.changed} changed, ${totals.unchanged} already stored.`),
-    warnings.map((warning) => notice("warning", "elevated", warning)),
-    h(
-      "details",
-      h(
-        "summary",
-        sessions.length < totals.sessions ? `The first ${sessions.length} sessions` : "Each session",
-      ),
-      table(SESSION_COLUMNS, sessions, "None"),
-    ),
-    count > 0 && h("div.actions", button(`Import ${plural(count, "session")}`, store, { class: "primary" })),
-  );
-}
-
 function historyCard(imports, reload) {
-  const undo = ({ id, sessions }) =>
+  const undo = ({ id, sessions, context }) =>
     ask(
       {
         title: "Undo this import?",
@@ -113,6 +102,7 @@ function historyCard(imports, reload) {
         action: () => request("POST", `${IMPORTS}/${id}/undo`, { timeout: TIMEOUT_MS }).then(reload),
       },
       h("p", `Its ${plural(sessions, "session")} will be removed, and any that it replaced come back.`),
+      context > 0 && h("p", `So will its ${plural(context, "entry", "entries")} of context.`),
     );
   const columns = {
     Imported: (one) => `${dayAndTime(one.created_at)} by ${one.created_by}`,
@@ -120,6 +110,7 @@ function historyCard(imports, reload) {
     Ward: (one) => one.ward,
     Sessions: (one) => number(one.sessions),
     Episodes: (one) => number(one.episodes),
+    Context: (one) => number(one.context),
     Actions: (one) => (one.undone_at ? h("span.muted", "Undone") : button("Undo", () => undo(one))),
   };
   return card("Earlier imports", table(columns, imports, "No imports yet"));
