@@ -1,13 +1,15 @@
 """Creates, changes and revokes users and tokens."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, StringConstraints
+from pydantic import BaseModel, Field, StringConstraints
+from sqlalchemy import Row
 
+from app.access import attempts
 from app.access.caller import Role
 from app.access.hashing import digest, new_secret
-from app.access.tables import accounts, login_attempts, logins, setup_codes
+from app.access.tables import accounts, identities, logins, setup_codes
 from app.audit import log
 from app.db import Transaction
 from app.errors import Conflict, NotFound
@@ -26,18 +28,23 @@ class Account(BaseModel):
     wards: list[str]
     created_at: TimeOut
     revoked_at: TimeOut | None
+    sso: bool = Field(default=False, description="The sign-on provider's groups decide this user's access.")
+
+
+def describe(row: Row[*tuple[Any, ...]]) -> Account:
+    return Account(**row._mapping, sso=row.trusted_until is not None)
 
 
 def list_accounts(tx: Transaction, kind: Kind) -> list[Account]:
     rows = tx.execute(accounts.select().filter_by(kind=kind).order_by(accounts.c.id))
-    return [Account(**row._mapping) for row in rows]
+    return [describe(row) for row in rows]
 
 
 def get_account(tx: Transaction, kind: Kind, account_id: int) -> Account:
     row = tx.execute(accounts.select().filter_by(kind=kind, id=account_id)).first()
     if row is None:
         raise NotFound(f"there is no {kind} with the id {account_id}")
-    return Account(**row._mapping)
+    return describe(row)
 
 
 def find_account(tx: Transaction, kind: Kind, name_or_id: str) -> Account:
@@ -73,6 +80,7 @@ def create_user(
 def change_access(
     tx: Transaction, actor: log.Actor, account: Account, role: Role | None, wards: Sequence[str] | None
 ) -> Account:
+    require_local(account)
     role = role or account.role
     after = {"role": role, "wards": _checked_wards(tx, role, account.wards if wards is None else wards)}
     tx.execute(accounts.update().filter_by(id=account.id).values(after))
@@ -83,9 +91,10 @@ def change_access(
 
 def set_password(tx: Transaction, actor: log.Actor, account: Account, password_hash: str) -> None:
     """Also logs the user out everywhere, and lifts a lock-out."""
+    require_local(account)
     tx.execute(accounts.update().filter_by(id=account.id).values(secret_hash=password_hash))
     tx.execute(logins.delete().filter_by(account_id=account.id))
-    tx.execute(login_attempts.delete().filter_by(name_hash=digest(account.name)))
+    attempts.forget(tx, digest(account.name))
     log.record(tx, actor, "user.password_changed", subject=account.name)
 
 
@@ -94,12 +103,35 @@ def revoke(tx: Transaction, actor: log.Actor, account: Account) -> Account:
         return account
     tx.execute(accounts.update().filter_by(id=account.id).values(revoked_at=tx.now))
     tx.execute(logins.delete().filter_by(account_id=account.id))
+    tx.execute(
+        identities.update().filter_by(account_id=account.id).values(refresh_token=None, next_check_at=None)
+    )
     log.record(tx, actor, f"{account.kind}.revoked", subject=account.name, detail={"id": account.id})
     return account.model_copy(update={"revoked_at": tx.now})
 
 
+def readmit(tx: Transaction, actor: log.Actor, account: Account) -> None:
+    """Lets a revoked user of single sign-on in again. Their next sign-on makes a new account."""
+    if not account.sso or account.revoked_at is None:
+        raise Conflict(f"{account.name} is not a revoked user of single sign-on")
+    if tx.execute(identities.delete().filter_by(account_id=account.id)).rowcount:
+        log.record(tx, actor, "user.readmitted", subject=account.name, detail={"id": account.id})
+
+
+def require_local(account: Account) -> None:
+    if account.sso:
+        raise Conflict(f"{account.name} uses single sign-on: change their groups or password at the provider")
+
+
+def has_password(tx: Transaction, account_id: int) -> bool:
+    local_user = accounts.select().filter_by(id=account_id, kind="user", trusted_until=None)
+    return tx.execute(local_user).first() is not None
+
+
 def has_admin(tx: Transaction) -> bool:
-    return tx.execute(accounts.select().filter_by(role="admin", revoked_at=None)).first() is not None
+    """One who can get in while the sign-on provider is down."""
+    local = accounts.select().filter_by(role="admin", revoked_at=None, trusted_until=None)
+    return tx.execute(local).first() is not None
 
 
 def lock_admins(tx: Transaction) -> None:
@@ -140,7 +172,7 @@ def _create(
     if role == "admin":
         tx.execute(setup_codes.delete())
     log.record(tx, actor, f"{kind}.created", subject=name, detail={"id": row.id, **access})
-    return Account(**row._mapping)
+    return describe(row)
 
 
 def _checked_wards(tx: Transaction, role: Role, wards: Sequence[str]) -> list[str]:

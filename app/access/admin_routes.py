@@ -18,7 +18,7 @@ from app.http.paging import Page
 from app.services import AppServices
 
 router = APIRouter(prefix="/v1/admin", tags=["accounts"])
-_AccountId = Annotated[int, Path(ge=1, lt=2**53)]
+AccountId = Annotated[int, Path(ge=1, lt=2**53)]
 
 
 class NewToken(Body):
@@ -57,7 +57,7 @@ def create_token(body: NewToken, caller: Admin, services: AppServices) -> Create
 
 
 @router.delete("/tokens/{id}")
-def revoke_token(id: _AccountId, caller: Admin, services: AppServices) -> Account:
+def revoke_token(id: AccountId, caller: Admin, services: AppServices) -> Account:
     with services.db.write() as tx, _keeping_an_admin(tx):
         return accounts.revoke(tx, caller.actor, accounts.get_account(tx, "token", id))
 
@@ -77,7 +77,7 @@ def create_user(body: NewUser, caller: Admin, services: AppServices) -> Account:
 
 
 @router.patch("/users/{id}")
-def change_user(id: _AccountId, body: UserChange, caller: Admin, services: AppServices) -> Account:
+def change_user(id: AccountId, body: UserChange, caller: Admin, services: AppServices) -> Account:
     password_hash = body.password and hash_password(body.password)
     with services.db.write() as tx, _keeping_an_admin(tx):
         user = accounts.get_account(tx, "user", id)
@@ -90,9 +90,16 @@ def change_user(id: _AccountId, body: UserChange, caller: Admin, services: AppSe
 
 
 @router.delete("/users/{id}")
-def revoke_user(id: _AccountId, caller: Admin, services: AppServices) -> Account:
+def revoke_user(id: AccountId, caller: Admin, services: AppServices) -> Account:
     with services.db.write() as tx, _keeping_an_admin(tx):
         return accounts.revoke(tx, caller.actor, accounts.get_account(tx, "user", id))
+
+
+@router.post("/users/{id}/readmit", status_code=204)
+def readmit_user(id: AccountId, caller: Admin, services: AppServices) -> None:
+    """A revoked user of single sign-on is refused, whatever their groups, until this."""
+    with services.db.write() as tx:
+        accounts.readmit(tx, caller.actor, accounts.get_account(tx, "user", id))
 
 
 def _require_a_ward(body: NewToken | UserChange, role: Role) -> None:
@@ -106,4 +113,4 @@ def _keeping_an_admin(tx: Transaction) -> Iterator[None]:
     accounts.lock_admins(tx)  # or two admins could each remove the other
     yield
     if not accounts.has_admin(tx):
-        raise Conflict("this is the last admin: create another one first")
+        raise Conflict("this is the last admin with a password or token: create another one first")

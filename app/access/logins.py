@@ -1,24 +1,20 @@
 """Turns a token, a password or a cookie into a caller."""
 
-import math
 import threading
 from collections.abc import Collection
 from typing import Any
 
 from sqlalchemy import Row, bindparam, or_, select
 
+from app.access import attempts
 from app.access.accounts import user_name
 from app.access.caller import Caller
 from app.access.hashing import digest, new_secret, password_matches
-from app.access.tables import accounts, login_attempts, logins
+from app.access.tables import accounts, logins
 from app.audit import log
-from app.clock import DAY, MINUTE, SECOND
 from app.db import Database, Transaction
 from app.errors import Throttled, Unauthenticated
 
-_FREE_ATTEMPTS = 5
-_FIRST_WAIT = 30 * SECOND
-_LONGEST_WAIT = 15 * MINUTE
 # A login waits for its hash on one of the threads that also record onsets, so only a few may wait.
 _places_in_queue = threading.BoundedSemaphore(10)
 
@@ -28,6 +24,7 @@ _LOGGED_IN = (
     _LIVE.add_columns(logins.c.cookie_hash, logins.c.expires_at)
     .join(logins)
     .where(or_(logins.c.expires_at.is_(None), logins.c.expires_at > bindparam("now")))
+    .where(or_(accounts.c.trusted_until.is_(None), accounts.c.trusted_until > bindparam("now")))
 )
 _BY_COOKIE = _LOGGED_IN.where(logins.c.cookie_hash == bindparam("hash"))
 
@@ -70,15 +67,15 @@ def by_password(db: Database, name: str, password: str) -> Caller:
 
 def _check_password(db: Database, name: str, password: str) -> Caller:
     with db.write() as tx:
-        _count_attempt(tx, digest(name))
+        attempts.count(tx, digest(name), "failed logins")
         query = _LIVE.add_columns(accounts.c.secret_hash).where(
-            accounts.c.kind == "user", accounts.c.name == name
+            accounts.c.kind == "user", accounts.c.name == name, accounts.c.trusted_until.is_(None)
         )
         row = tx.execute(query).first()
     matches = password_matches(row.secret_hash if row else None, password)
     with db.write() as tx:
         if row and matches:
-            tx.execute(login_attempts.delete().filter_by(name_hash=digest(name)))
+            attempts.forget(tx, digest(name))
             return _caller(row)
         if row:  # an unknown name may be a password typed into the wrong box
             log.record(tx, _caller(row).actor, "login.failed")
@@ -112,19 +109,3 @@ def log_out(tx: Transaction, caller: Caller) -> None:
     if caller.cookie_hash is not None:
         tx.execute(logins.delete().filter_by(cookie_hash=caller.cookie_hash))
         log.record(tx, caller.actor, "login.ended")
-
-
-def _count_attempt(tx: Transaction, name_hash: str) -> None:
-    # Counted before the password is checked, so that parallel guesses cannot outrun the count.
-    tx.execute(login_attempts.delete().where(login_attempts.c.last_at < tx.now - DAY))
-    first = tx.upsert(login_attempts).values(name_hash=name_hash, failures=1, last_at=tx.now)
-    counted = first.on_conflict_do_update(
-        index_elements=["name_hash"], set_={"failures": login_attempts.c.failures + 1}
-    )
-    row = tx.execute(counted.returning(login_attempts)).one()
-    if row.failures > _FREE_ATTEMPTS:
-        wait = min(_FIRST_WAIT * 2 ** (row.failures - _FREE_ATTEMPTS - 1), _LONGEST_WAIT)
-        seconds = math.ceil((row.last_at + wait - tx.now) / SECOND)
-        if seconds > 0:
-            raise Throttled(f"too many failed logins: try again in {seconds} seconds", seconds)
-    tx.execute(login_attempts.update().filter_by(name_hash=name_hash).values(last_at=tx.now))

@@ -1,12 +1,26 @@
 """Which stations are listening to a ward, and whether they can sound."""
 
-from sqlalchemy import ColumnElement, Exists, and_, exists
+from pydantic import BaseModel
+from sqlalchemy import ColumnElement, Exists, and_, exists, select
 
 from app.access.tables import accounts, stations
 from app.clock import SECOND
 from app.db import Transaction
 
 LAPSES_AFTER = 30 * SECOND
+
+
+class Station(BaseModel):
+    ward: str
+    can_sound: bool
+
+
+def by_account(tx: Transaction) -> dict[int, list[Station]]:
+    current = select(stations).join(accounts).where(is_current(tx.now), accounts.c.revoked_at.is_(None))
+    found: dict[int, list[Station]] = {}
+    for row in tx.execute(current.order_by(stations.c.ward, stations.c.id)):
+        found.setdefault(row.account_id, []).append(Station(ward=row.ward, can_sound=row.can_sound))
+    return found
 
 
 def report(tx: Transaction, account_id: int, station_id: str, ward: str, can_sound: bool) -> None:

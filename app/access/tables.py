@@ -16,6 +16,7 @@ accounts = Table(
     Column("secret_hash", Text, nullable=False, unique=True),
     Column("created_at", BigInteger, nullable=False),
     Column("revoked_at", BigInteger),
+    Column("trusted_until", BigInteger),  # only with single sign-on: how long the provider's last word holds
     Index("uq_accounts_user_name", "name", unique=True, sqlite_where=_LIVE_USER, postgresql_where=_LIVE_USER),
     sqlite_autoincrement=True,
 )
@@ -47,4 +48,30 @@ stations = Table(
     Column("ward", Text, ForeignKey("wards.id"), nullable=False, index=True),
     Column("can_sound", Boolean, nullable=False),
     Column("reported_at", BigInteger, nullable=False),
+)
+
+last_contacts = Table(
+    "last_contacts",
+    metadata,
+    Column("account_id", BigInteger, ForeignKey("accounts.id"), primary_key=True, autoincrement=False),
+    Column("at", BigInteger, nullable=False),
+)
+
+pairing_codes = Table(
+    "pairing_codes",
+    metadata,
+    Column("account_id", BigInteger, ForeignKey("accounts.id"), primary_key=True, autoincrement=False),
+    Column("code_hash", Text, nullable=False, unique=True),
+    Column("expires_at", BigInteger, nullable=False),
+)
+
+# Who a user of single sign-on is at the provider, and the means to ask about them again.
+identities = Table(
+    "identities",
+    metadata,
+    Column("subject_hash", Text, primary_key=True),
+    Column("account_id", BigInteger, ForeignKey("accounts.id"), nullable=False, unique=True),
+    Column("signed_in_at", BigInteger, nullable=False),
+    Column("refresh_token", Text),
+    Column("next_check_at", BigInteger),  # NULL without a refresh token
 )

@@ -4,14 +4,16 @@ from typing import Annotated
 
 import typer
 
-from app.access import accounts
+from app.access import accounts, pairing
 from app.access.accounts import Kind, Password
 from app.access.caller import Role
 from app.access.hashing import hash_password
 from app.cli.common import JsonFlag, checked, database, operator, print_json, print_table, say
+from app.clock import MINUTE
 from app.db import Transaction
 from app.errors import InvalidInput
 from app.http.fields import Identifier, Name, TimeZone
+from app.settings import load_settings
 from app.wards import store as wards
 
 cli = typer.Typer()
@@ -35,6 +37,17 @@ def create_token(name: str, role: _RoleOption, ward: _Wards = None) -> None:
     with database() as db, db.write() as tx:
         _, token = accounts.create_token(tx, operator(), name, role, _existing(tx, ward))
     print(token)
+
+
+@_token.command("pair")
+def pair_token(name_or_id: str) -> None:
+    """Print a short code that logs one device in with this token."""
+    with database() as db, db.write() as tx:
+        offer = pairing.offer(tx, operator(), accounts.find_account(tx, "token", name_or_id))
+    print(offer.code)
+    address = load_settings().public_url
+    where = f"open {offer.link(address)}" if address else "choose Pair this device on the login screen"
+    say(f"On the device, within {pairing.VALID_FOR // MINUTE} minutes, {where}")
 
 
 @_token.command("list")
@@ -156,10 +169,14 @@ def _list(kind: Kind, as_json: bool) -> None:
         print_json({"items": [account.model_dump() for account in found]})
     else:
         rows = [
-            [a.id, a.name, a.role, ", ".join(a.wards) or "all", "revoked" if a.revoked_at else ""]
+            [a.id, a.name, a.role, "all" if a.role == "admin" else ", ".join(a.wards), _remark(a)]
             for a in found
         ]
         print_table(["id", "name", "role", "wards", ""], rows)
+
+
+def _remark(account: accounts.Account) -> str:
+    return "revoked" if account.revoked_at else "single sign-on" if account.sso else ""
 
 
 def _revoke(kind: Kind, name_or_id: str) -> None:
