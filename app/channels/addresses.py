@@ -84,7 +84,7 @@ def _parse(url: str) -> dict[str, Any]:
     # Apprise also knows the https:// addresses that Teams, Slack and some others hand out.
     native = scheme in ("http", "https")
     if not native and scheme not in _SCHEMES:
-        raise ValueError(f"has a scheme that is not allowed, as some act on the server itself. {_ALLOWED}")
+        raise ValueError(f"has a scheme that is not allowed. {_ALLOWED}")
     apprise = _apprise()
     try:
         parsed: dict[str, Any] | None = apprise.plugins.url_to_dict(url)

@@ -12,7 +12,7 @@ from sqlalchemy import ColumnElement, bindparam, exists, func, or_, select
 from app.alerts.lifecycle import Alert, Step
 from app.alerts.policy import rank
 from app.alerts.tables import alert_events
-from app.clock import HOUR, SECOND
+from app.clock import HOUR, MINUTE, SECOND
 from app.db import Transaction
 from app.delivery.audience import STANDING, WITH_OWNERS, may_be_told
 from app.delivery.interface import Stored
@@ -20,7 +20,9 @@ from app.delivery.schemas import Kind
 from app.delivery.tables import deliveries, destinations
 
 PENDING = deliveries.c.state == "pending"
+DUTY_ENDING = "duty.ending"
 _RETRY_FOR = HOUR
+_WARN_BEFORE = 10 * MINUTE
 
 _TOLD = exists().where(
     deliveries.c.webhook_id == destinations.c.id, deliveries.c.alert_id == bindparam("alert_id")
@@ -68,6 +70,17 @@ def add_test(tx: Transaction, webhook_id: int, kind: Kind = "webhook") -> str:
     row = _new(tx, webhook_id, calls=False) | {"type": f"{kind}.test", "retry_until": tx.now}
     tx.execute(_INSERT, row)
     return str(row["id"])
+
+
+def warn_before_end(tx: Transaction, duty_id: int, ends_at: int) -> None:
+    """So that someone who stays late does not go on trusting a silent phone."""
+    cancel(
+        tx, "the duty's end was moved", deliveries.c.webhook_id == duty_id, deliveries.c.type == DUTY_ENDING
+    )
+    if ends_at - _WARN_BEFORE > tx.now:
+        tx.execute(
+            _INSERT, _new(tx, duty_id, calls=False, due=ends_at - _WARN_BEFORE) | {"type": DUTY_ENDING}
+        )
 
 
 def cancel(tx: Transaction, reason: str, *which: ColumnElement[bool]) -> None:

@@ -1,4 +1,4 @@
-"""An alert in words, for people who are away from a screen. An SMS may keep only the first 140 characters."""
+"""An alert in words, for people who are away from a screen. What matters most comes first."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,9 +8,10 @@ from zoneinfo import ZoneInfo
 
 from app.alerts.policy import Level
 from app.alerts.tables import alert_events
-from app.clock import MINUTE, to_ms
+from app.clock import MINUTE, rfc3339, to_ms
 from app.db import Transaction
 from app.delivery.interface import Parcel, Stored
+from app.delivery.outbox import DUTY_ENDING
 from app.patients import store as patients
 from app.wards.store import Ward, require_ward
 
@@ -44,6 +45,9 @@ class Notice:
 
 def word(tx: Transaction, parcel: Parcel, with_patient: bool) -> Notice:
     ward = require_ward(tx, parcel.destination.ward)
+    if parcel.delivery.type == DUTY_ENDING:
+        title = f"Your duty on {ward.name} ends at {_time(rfc3339(parcel.destination.ends_at), ward)}"
+        return Notice(title, "This phone then gets no more alerts. If you are staying, go on duty again.")
     if parcel.delivery.alert_id is None:
         return Notice(f"Wardcast test: {ward.name}", "This is only a test. Alerts will arrive in this way.")
     event = _event(tx, parcel)

@@ -52,6 +52,8 @@ def begin(tx: Transaction, caller: Caller, ward: str, new: NewDuty, site: str) -
     if len(others) >= _MOST_PHONES:
         raise Conflict(f"you are on duty here with {_MOST_PHONES} phones already: take one off duty")
     store.end_duties(tx, caller.actor, "someone else took over the phone", this_phone, ~own)
+    # Or its old tickets would hold again.
+    store.end_duties(tx, log.SERVICE, "its time was up", this_phone, destinations.c.ends_at <= tx.now)
     ends_at = tx.now + max(round(new.hours * HOUR), 1)
     details = {"keys": new.subscription.keys.model_dump(), "site": site}
     terms = {"level": new.level, "ends_at": ends_at, "account_id": caller.account_id, "details": details}
@@ -61,6 +63,7 @@ def begin(tx: Transaction, caller: Caller, ward: str, new: NewDuty, site: str) -
     duty_id = tx.execute(upsert.returning(destinations.c.id)).scalar_one()
     detail = {"until": rfc3339(ends_at), "level": new.level, "host": settings.service_of(endpoint)}
     log.record(tx, caller.actor, "duty.started", ward=ward, subject=str(duty_id), detail=detail)
+    outbox.warn_before_end(tx, duty_id, ends_at)
     for alert in unresolved_in_ward(tx, ward):
         outbox.catch_up(tx, duty_id, alert)
     return _lock_own(tx, caller, ward, duty_id)

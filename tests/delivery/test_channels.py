@@ -1,5 +1,7 @@
 """Channels, and the chain that they make."""
 
+from urllib.parse import parse_qs
+
 import pytest
 
 from app.audit.tables import audit_log
@@ -155,6 +157,23 @@ def test_an_answer_closes_an_on_call_services_incident(ward, steady, monkeypatch
         assert CALL in sent[0]["payload"]["summary"]
     else:
         assert [(m.get("action"), m["dedup"]) for m in sent] == [(None, alert["id"]), ("close", alert["id"])]
+
+
+@on_sqlite
+def test_teams_and_an_sms_gateway_each_get_a_body_of_their_own(ward, steady, push, monkeypatch):
+    """The push service stands in for Teams, because its certificate is in the system's store."""
+    push.status = 202
+    with Receiver() as gateway:
+        gateway.status = 201
+        monkeypatch.setattr("apprise.plugins.twilio.NotifyTwilio.notify_sms_url", gateway.url)
+        Channel(ward, f"workflows://127.0.0.1:{push.port}/abc123/signature")
+        Channel(ward, f"twilio://AC{'a' * 32}:token@15555550100/15555550101")
+        ward.record_burst()
+        all_sent(ward)
+    assert [channel["status"] for channel in ok(ward.api.get(Channel.collection))["items"]] == ["ok", "ok"]
+    card = push.requests[0].json["attachments"][0]["content"]
+    assert (card["type"], card["body"][0]["text"]) == ("AdaptiveCard", CALL)
+    assert parse_qs(gateway.requests[0].body.decode())["Body"][0].startswith(CALL)
 
 
 @on_sqlite

@@ -113,6 +113,26 @@ def test_pushes_and_tickets_stop_with_the_duty_the_account_the_role_or_the_ward(
         assert tx.execute(destinations.select()).all() == []
 
 
+@on_sqlite
+def test_a_phone_is_warned_before_its_duty_ends_and_a_new_duty_starts_afresh(ward, steady, push):
+    phone, kim = Phone(push), nurse(ward)
+    ok(phone.go_on_duty(kim, hours=0.25))
+    ok(phone.go_on_duty(kim, hours=0.5))
+    ward.advance(minutes=19)
+    all_sent(ward)
+    assert phone.requests == []
+    ward.advance(minutes=1)
+    assert phone.wait(1)["title"].endswith("ends at 14:30 UTC")
+
+    ward.record_burst()
+    old = phone.wait(2)["ticket"]
+    all_sent(ward)
+    ward.advance(minutes=10)
+    ok(phone.go_on_duty(kim))
+    refusal(acknowledge(ward, old), 401)
+    ok(acknowledge(ward, phone.wait(3)["ticket"]))
+
+
 @pytest.mark.parametrize("status", [404, 410])
 @on_sqlite
 def test_a_dead_subscription_is_dropped_from_every_ward(ward, push, status):

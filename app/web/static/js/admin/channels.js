@@ -82,7 +82,7 @@ function channelRow(channel, reload) {
   const patient = channel.include_patient_id ? ", with the patient's id" : "";
   return destinationRow(channel, reload, {
     title: `${channel.name ?? channel.service}, ${wait}`,
-    summary: `${LEVELS[channel.level]} of ${wardName(channel.ward)}${patient}, to `,
+    summary: `${wardName(channel.ward)}: ${LEVELS[channel.level].toLowerCase()}${patient}, to `,
     edit: (save) =>
       ask(
         { title: "Edit the channel", confirm: "Save", action: (values) => save(settings(values)) },

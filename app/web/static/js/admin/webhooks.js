@@ -4,6 +4,7 @@ import { ignoreApiError, post } from "../core/api.js";
 import { fill, h, patch } from "../core/dom.js";
 import { VERBATIM, ask, field, showSecret } from "../core/forms.js";
 import { button, card, empty } from "../core/widgets.js";
+import { wardName } from "../phone/duties.js";
 import {
   LEVELS,
   POLL_MS,
@@ -53,7 +54,7 @@ function revealSecret({ secret }) {
 function hookRow(hook, reload) {
   return destinationRow(hook, reload, {
     title: hook.name ?? `Webhook ${hook.id}`,
-    summary: `${LEVELS[hook.level]} of ${hook.ward}, to `,
+    summary: `${wardName(hook.ward)}: ${LEVELS[hook.level].toLowerCase()}, to `,
     edit: (save) =>
       ask(
         { title: "Edit the webhook", confirm: "Save", action: (values) => save(settings(values)) },
