@@ -7,6 +7,7 @@ other's locks, and one that closes the file drops the other's.
 import importlib
 import time
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 else:
     driver = _newest_driver()
 
-__all__ = ["driver", "empty_log", "engine", "wal_is_safe"]
+__all__ = ["driver", "empty_log", "engine", "stored_bytes", "wal_is_safe"]
 
 
 def wal_is_safe() -> bool:
@@ -66,6 +67,11 @@ def engine(url: URL, begin: str, lock_wait_s: float, **pool: Any) -> Engine:
         connection.connection.execute(begin)
 
     return made
+
+
+def stored_bytes(url: URL) -> int:
+    files = (Path(f"{url.database}{suffix}") for suffix in ("", "-wal"))
+    return sum(file.stat().st_size for file in files if file.exists())
 
 
 def empty_log(url: URL) -> bool:

@@ -11,6 +11,7 @@ from app.clock import to_datetime
 from app.db import Database
 from app.errors import Conflict
 from app.operations.backup import DRAFT_PREFIX, back_up, dump_postgres
+from app.sqlite import stored_bytes
 
 _SCHEDULE = log.Actor("backup schedule")
 _OURS = re.compile(r"wardcast-\d{8}T\d{6}Z\.(db|dump)")
@@ -24,7 +25,7 @@ def back_up_into(db: Database, folder: Path, kept: int) -> Path:
     if db.is_postgres:
         dump_postgres(db, _SCHEDULE, folder / name)
     else:
-        _require_room(Path(str(db.url.database)), folder)
+        _require_room(db, folder)
         back_up(db, _SCHEDULE, folder / name, replace=True)
     older = sorted(path for path in folder.iterdir() if _OURS.fullmatch(path.name) and path.name != name)
     for path in older[: max(len(older) + 1 - kept, 0)]:
@@ -32,10 +33,10 @@ def back_up_into(db: Database, folder: Path, kept: int) -> Path:
     return folder / name
 
 
-def _require_room(database: Path, folder: Path) -> None:
+def _require_room(db: Database, folder: Path) -> None:
     """A backup must not be what fills the database's own disk."""
-    if folder.is_dir() and folder.stat().st_dev == database.stat().st_dev:
-        free, needed = shutil.disk_usage(folder).free, 2 * database.stat().st_size
+    if folder.is_dir() and folder.stat().st_dev == Path(str(db.url.database)).stat().st_dev:
+        free, needed = shutil.disk_usage(folder).free, 2 * stored_bytes(db.url)
         if free < needed:
             raise Conflict(f"{folder} is on the database's disk, which has only {free:,} bytes free")
 

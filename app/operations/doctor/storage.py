@@ -89,7 +89,7 @@ def check_disk(db: Database) -> Finding:
         with db.read() as tx:
             used = tx.execute(text("SELECT pg_database_size(current_database())")).scalar_one()
         return fine("disk", f"The database takes {size(used)}. Its free space cannot be seen from here.")
-    used = Path(str(db.url.database)).stat().st_size
+    used = sqlite.stored_bytes(db.url)
     found = f"The database takes {size(used)}, and {size(free)} is free."
     if free >= max(_LOW_DISK, used):
         return fine("disk", found)

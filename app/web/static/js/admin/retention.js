@@ -4,7 +4,7 @@ import { get, request } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { dayAndTime, plural } from "../core/format.js";
 import { field, form, submit } from "../core/forms.js";
-import { card, notice, toast } from "../core/widgets.js";
+import { card, notice } from "../core/widgets.js";
 
 const ROUTE = "/v1/admin/retention";
 const PERIODS = {
@@ -22,7 +22,6 @@ export async function retentionPage(root) {
   async function save(values) {
     const days = Object.keys(PERIODS).map((name) => [name, values[name] ? Number(values[name]) : null]);
     fill(outlook, consequence(await request("PUT", ROUTE, { body: Object.fromEntries(days) })));
-    toast("Retention is saved.");
   }
   const period = ([name, [label, hint]]) =>
     field(
