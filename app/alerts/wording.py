@@ -28,7 +28,7 @@ def explain_risk(rule: Rule, value: float, outlook: Outlook) -> str:
 
 
 def explain_silence(seconds: float) -> str:
-    return f"No onset or heartbeat has arrived for {seconds:g} s, so the forecast may be too low."
+    return f"Nothing has come from the tablet for {seconds:g} s, so the forecast may be too low."
 
 
 def _span(minutes: float) -> str:
