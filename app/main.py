@@ -9,6 +9,8 @@ from fastapi import FastAPI
 from fastapi.concurrency import run_in_threadpool
 
 from app import __version__
+from app.access.loops import access_loops
+from app.access.sso.groups import check_sign_on_settings
 from app.alerts.deadlines import pass_deadlines
 from app.background import Loop
 from app.db import Database
@@ -37,6 +39,7 @@ _REFUSED: dict[str, Any] = {
 
 def create_app(settings: Settings, db: Database, *, with_worker: bool = False) -> FastAPI:
     """`db` is already migrated: see `app.migrate.open_database`."""
+    check_sign_on_settings(settings)
     app = FastAPI(
         title="Wardcast",
         version=__version__,
@@ -71,6 +74,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         shutdown.push_async_callback(run_in_threadpool, sender.finish)
         loops = [Loop("deadlines", lambda: pass_deadlines(services), every_s=0.2), sender.loop]
         loops.append(pulse_loop(services.db))
+        loops += access_loops(services.db, services.settings, services.contacts)
         if services.db.server is not None:
             listener = Listener(services.db.server, services.wake_stream)
             shutdown.callback(listener.close)

@@ -7,6 +7,7 @@ from typing import Annotated
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
+from app.access.contacts import Contacts
 from app.background import Loop
 from app.db import Database
 from app.forecasts.forecaster import Forecaster
@@ -24,6 +25,7 @@ class Services:
     draining: bool = False
     # Called after an alert event commits, so that local subscribers need not wait for the next poll.
     wake_stream: Callable[[], object] = lambda: None
+    contacts: Contacts = field(default_factory=Contacts)
 
 
 async def _services(connection: HTTPConnection) -> Services:

@@ -2,9 +2,10 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_data_path
-from pydantic import Field, PositiveFloat, ValidationError, field_validator
+from pydantic import Field, PositiveFloat, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.errors import InvalidInput
@@ -34,6 +35,15 @@ class Settings(BaseSettings):
     backups_kept: int = Field(default=7, ge=1)
     # The address at which people reach the service, for the links that it writes.
     public_url: str | None = None
+    # Single sign-on is off without an issuer. `app.access.sso.groups` checks these together.
+    oidc_issuer: str | None = None
+    oidc_client_id: str | None = None
+    oidc_client_secret: SecretStr | None = None
+    oidc_scopes: str = "openid profile"
+    oidc_groups: dict[str, Any] = {}
+    oidc_groups_claim: str = "groups"
+    oidc_trust_s: float = Field(default=3600, ge=60, le=24 * 3600)
+    oidc_always_ask: bool = True
 
     @field_validator("public_url")
     @classmethod
