@@ -63,7 +63,8 @@ def load_settings() -> Settings:
         raise InvalidInput(f"WARDCAST_{str(first['loc'][0]).upper()}: {first['msg']}") from error
     except OSError as error:
         raise InvalidInput(
-            f"cannot make the folder {error.filename} for the database ({error.strerror}): set WARDCAST_DATABASE_URL"
+            f"cannot make the folder {error.filename} for the database ({error.strerror}): "
+            "set WARDCAST_DATABASE_URL"
         ) from error
     except ValueError as error:
         raise InvalidInput(f"a WARDCAST_* setting cannot be read: {error}") from error

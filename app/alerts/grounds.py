@@ -7,7 +7,7 @@ from app.alerts.risk import carried_rule, forecast_reader, reached
 from app.clock import MINUTE
 from app.forecasts.outlook import Outlook, Progress
 from inference.online.engine import State
-from inference.onsets import Episode, continue_merge
+from inference.onsets import Episode
 
 # An onset may have reached the server this long after it happened, and still have raised the alert.
 _DELIVERY = MINUTE
@@ -38,13 +38,15 @@ def has_grounds(
 def _peaks(
     outlook: Outlook, opening: Progress, episodes: Sequence[Episode], since: int
 ) -> Iterator[tuple[int, State]]:
-    """Risk moves one way between onsets, so its highest is at `since`, at a later onset or now."""
+    """Risk is highest at `since`, just after a later onset or change of context, or now."""
     yield outlook.at, outlook.progress.state
     start, state = outlook.session.started_at, opening.state
     at = max(since, start)
-    for onset in continue_merge(episodes, opening.latest_end_ms)[0]:
-        if start + onset.at_ms > at:
+    for ms, progress in opening.moments(outlook.model.engine, episodes):
+        if start + ms > outlook.at:
+            break
+        if start + ms > at:
             yield at, state
-            at = start + onset.at_ms
-        state = outlook.model.engine.observe(state, onset.minutes, onset.behavior)
+            at = start + ms
+        state = progress.state
     yield at, state

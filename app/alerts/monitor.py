@@ -1,7 +1,7 @@
 """Judges a session: moves its alerts, appends their events and sets its next deadline, in one transaction."""
 
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from app.alerts import events, lifecycle, store, wording
 from app.alerts.grounds import has_grounds
@@ -12,6 +12,7 @@ from app.alerts.risk import Risk, carried_rule, forecast_reader, judge_risk
 from app.clock import SECOND
 from app.db import Transaction
 from app.forecasts.outlook import Outlook
+from app.models.registry import active_model_id
 from app.services import Services
 from app.sessions import observation
 from app.sessions import store as session_store
@@ -45,6 +46,16 @@ def reconsider(tx: Transaction, services: Services, patient_id: str) -> None:
     """After an entry or a session in the patient's past was taken back."""
     for session in session_store.lock_watched(tx, patient_id):
         Judgement(tx, services, session).withdraw_if_groundless().finish()
+
+
+def follow_context(
+    tx: Transaction, services: Services, patient_id: str, names: Collection[str], taken_back: bool = False
+) -> None:
+    """After the patient's cues, states or levels have changed."""
+    if not services.forecaster.model(tx, active_model_id(tx)).kinds.keys().isdisjoint(names):
+        for session in session_store.lock_watched(tx, patient_id):
+            judgement = Judgement(tx, services, session)
+            (judgement.withdraw_if_groundless() if taken_back else judgement).finish()
 
 
 def check_due(tx: Transaction, services: Services, session: Session) -> None:
@@ -83,6 +94,10 @@ class Judgement:
         session, deadlines = self._session, []
         if session.counts and (session.is_open or session.cut_off):
             deadlines += [self._follow_risk(carried), self._follow_silence()]
+            # Context from a tablet whose clock is a little ahead.
+            deadlines += [
+                session.started_at + session.clock_lag + s.at_ms for s in self.outlook.progress.waiting[:1]
+            ]
         else:
             self.resolve_all("session_abandoned" if session.abandoned else "session_ended")
         if session.is_open or session.cut_off:
@@ -151,7 +166,7 @@ class Judgement:
 
     def _level_with_grounds(self, alert: Alert) -> Level | None:
         tx, session, outlook = self._tx, self._session, self.outlook
-        opening = self._services.forecaster.memories.opening(tx, session, outlook.model).progress
+        opening = self._services.forecaster.memories.situated(tx, session, outlook.model)
         raised_at = alert.raised_at - session.clock_lag
         evidence = (opening, episodes_of(tx, session), self._policy, raised_at, self.inherited_level())
         held = carried_rule(alert.level, self._policy, self._read, tx.now)

@@ -1,6 +1,7 @@
 """The sentence in which an alert says what drove it."""
 
 from app.alerts.policy import Rule
+from app.forecasts import drivers
 from app.forecasts.outlook import Outlook
 from inference.explain import baseline_share
 
@@ -37,6 +38,8 @@ def _span(minutes: float) -> str:
 
 def _driver(outlook: Outlook) -> str:
     engine, progress = outlook.model.engine, outlook.progress
+    if (found := outlook.drivers()) and found[0].kind != "onsets":
+        return f"driven by {drivers.name_of(found[0], outlook.model.labels)}"
     share = baseline_share(engine, progress.state, outlook.minutes)
     if share is None:
         return "from the unit's usual rate: this model ignores recent onsets"

@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 from cachetools import LRUCache
 
+from app.clock import SECOND
+from app.context import vocabulary
+from app.context.signals import TIMELY_WITHIN, signals_added
 from app.db import Database, Transaction
 from app.errors import Unavailable
 from app.forecasts import checkpoints
 from app.forecasts.catching_up import CatchUp, giving_way
 from app.forecasts.memories import Memories, Stamp
 from app.forecasts.outlook import Outlook, Progress, ServedModel
+from app.forecasts.setting import setting_of
 from app.models import registry
 from app.models.reference import ModelRef
 from app.sessions.history import episodes_of
@@ -20,13 +24,20 @@ from inference.online.build import build_engine
 
 _CACHED_MODELS = 3
 _CACHED_SESSIONS = 2000
+# Newer context waits outside the cached state. Replicas' clocks differ a little.
+_UNSETTLED_FOR = TIMELY_WITHIN + 30 * SECOND
+
+
+_Basis = tuple[str, str, Stamp]  # the model, the ward, and the earlier sessions that it has learned from
 
 
 class _Cached(NamedTuple):
-    basis: tuple[str, Stamp]  # the model, and the earlier sessions that it has learned from
+    basis: _Basis
     revision: int
     progress: Progress
     has_checkpoint: bool
+    last_key: int  # of the context that it has
+    settled_at: int
 
 
 class Forecaster:
@@ -43,7 +54,9 @@ class Forecaster:
             if model_id not in self._models:
                 stored = registry.get_model(tx, model_id)
                 ref = ModelRef(id=stored.id, family=stored.family, source=stored.source)
-                self._models[model_id] = ServedModel(ref, build_engine(registry.load_posterior(tx, model_id)))
+                labels = {name: term.label for name, term in vocabulary.terms(tx).items()}
+                engine = build_engine(registry.load_posterior(tx, model_id))
+                self._models[model_id] = ServedModel(ref, engine, labels)
             return self._models[model_id]
 
     def prepare(self, db: Database, session: Session, model_id: str) -> None:
@@ -71,14 +84,18 @@ class Forecaster:
         model = self.model(tx, model_id)
         present = max(tx.now, session.present(tx.now)) if session.cut_off else session.present(tx.now)
         moment = present if at is None else at
-        if session.last_episode_at is not None and moment < session.last_episode_at:
+        if moment < (session.last_episode_at or 0) or (at is not None and model.kinds):
             earlier = [e for e in episodes_of(tx, session) if e.start_ms <= moment - session.started_at]
             opening = self.memories.opening(tx, session, model)
-            progress = opening.progress.after(model.engine, earlier)
-            return Outlook(session, model, progress, moment, not session.counts, False, opening.catching_up)
+            progress = setting_of(tx, session, model).around(model.engine, opening.progress)
+            progress, catching_up = progress.after(model.engine, earlier), opening.catching_up
+        else:
+            progress, catching_up = self._latest(tx, session, model, keep)
+        progress = progress.until(model.engine, moment - session.started_at)
+        if moment < (session.last_episode_at or 0):
+            return Outlook(session, model, progress, moment, not session.counts, False, catching_up)
         silence = (tx.now if at is None else at) - session.observed_until  # by our clock, not a client's
         stale = silence >= stale_after if session.is_open else at is None
-        progress, catching_up = self._latest(tx, session, model, keep)
         return Outlook(
             session, model, progress, moment, stale or not session.counts, session.in_episode, catching_up
         )
@@ -86,29 +103,37 @@ class Forecaster:
     def _cached(self, tx: Transaction, session: Session, model: ServedModel) -> _Cached | None:
         with self._sessions_lock:
             cached = self._sessions.get(session.key)
-        basis = (model.ref.id, self.memories.stamp(tx, session, model))
-        return cached if cached and cached.basis == basis else None
+        return cached if cached and cached.basis == self._basis(tx, session, model) else None
+
+    def _basis(self, tx: Transaction, session: Session, model: ServedModel) -> _Basis:
+        return model.ref.id, session.ward, self.memories.stamp(tx, session, model)
 
     def _latest(
         self, tx: Transaction, session: Session, model: ServedModel, keep: bool
     ) -> tuple[Progress, bool]:
+        """Also whether it is catching up."""
         cached = self._cached(tx, session, model)
         if cached and keep and not cached.has_checkpoint:
             self.memories.opening(tx, session, model, keep)
-        if not cached or not session.rewritten_revision <= cached.revision <= session.revision:
-            opening = self.memories.opening(tx, session, model, keep)
-            progress = opening.progress.after(model.engine, episodes_of(tx, session))
+        if cached and (advanced := _advance(tx, session, model, cached)):
+            progress, last_key = advanced
+        else:
+            opening, setting = self.memories.opening(tx, session, model, keep), setting_of(tx, session, model)
+            progress = setting.around(model.engine, opening.progress).after(
+                model.engine, episodes_of(tx, session)
+            )
+            last_key = setting.signals.last_key
             if opening.catching_up:
                 if session.is_open or keep:
                     tx.after_commit(lambda: self.catch_up.request(session.key, model))
                 return progress, True
-        elif cached.revision < session.revision:
-            progress = cached.progress.after(model.engine, episodes_of(tx, session, cached.revision))
-        else:
-            progress = cached.progress
+        settled_at = min(tx.now, session.present(tx.now)) - _UNSETTLED_FOR
+        progress = progress.until(model.engine, settled_at - session.started_at)
+        has_checkpoint = keep or bool(cached and cached.has_checkpoint)
+        latest = _Cached(
+            self._basis(tx, session, model), session.revision, progress, has_checkpoint, last_key, settled_at
+        )
         # A transaction that rolls back must leave no state behind, as its revision will be used again.
-        basis = (model.ref.id, self.memories.stamp(tx, session, model))
-        latest = _Cached(basis, session.revision, progress, keep or bool(cached and cached.has_checkpoint))
         tx.after_commit(lambda: self._keep(session, latest))
         return progress, False
 
@@ -119,3 +144,20 @@ class Forecaster:
                 self._sessions.pop(session.key, None)
             elif cached is None or cached.revision <= latest.revision:
                 self._sessions[session.key] = latest
+
+
+def _advance(
+    tx: Transaction, session: Session, model: ServedModel, cached: _Cached
+) -> tuple[Progress, int] | None:
+    """The cached state with what has come since, and its context's last key. None if it needs a replay."""
+    if not session.rewritten_revision <= cached.revision <= session.revision:
+        return None
+    if cached.revision == session.revision:
+        return cached.progress, cached.last_key
+    only_episodes = session.revision - cached.revision == len(session.just_recorded)
+    kinds = {} if only_episodes else model.kinds
+    signals, last_key = signals_added(tx, session, kinds, cached.last_key, cached.settled_at)
+    episodes = episodes_of(tx, session, cached.revision)
+    if not cached.progress.takes_in_order(episodes, signals):
+        return None
+    return cached.progress.told(signals).after(model.engine, episodes), last_key

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from cachetools import LRUCache
 
@@ -9,6 +10,7 @@ from app.db import Database, Transaction
 from app.forecasts import checkpoints
 from app.forecasts.checkpoints import Checkpoint, Opening
 from app.forecasts.outlook import Progress, ServedModel
+from app.forecasts.setting import Setting, setting_of
 from app.sessions import store
 from app.sessions.history import episodes_of
 from app.sessions.store import Session
@@ -42,12 +44,16 @@ class Memories:
         if previous is None:
             return _fresh(session, model)
         opening = self._recall(session, model) or _follow(
-            self._without_replay(tx, previous, model), previous, episodes_of(tx, previous), session, model
+            self._without_replay(tx, previous, model), _read(tx, previous, model), session, model
         )
         if keep and not opening.catching_up:
             checkpoints.save(tx, model, [(session, opening)])
             checkpoints.thin_before(tx, model, previous)
         return opening
+
+    def situated(self, tx: Transaction, session: Session, model: ServedModel) -> Progress:
+        """The opening, with the session's context waiting in it."""
+        return setting_of(tx, session, model).around(model.engine, self.opening(tx, session, model).progress)
 
     def before(self, tx: Transaction, session: Session, model: ServedModel) -> Memory:
         """Replays whatever it has to inside `tx`. The service calls `replay` and `opening` instead."""
@@ -55,7 +61,7 @@ class Memories:
         while (opening := self._without_replay(tx, chain[-1], model)).catching_up:
             chain.append(_source(tx, chain[-1], model) or chain[-1])
         for previous, following in zip(chain[:0:-1], chain[-2::-1], strict=True):
-            opening = _follow(opening, previous, episodes_of(tx, previous), following, model)
+            opening = _follow(opening, _read(tx, previous, model), following, model)
         return model.engine.memory_of(opening.progress.state)
 
     def replay(
@@ -70,8 +76,8 @@ class Memories:
         for previous, following in zip(chain[:0:-1], chain[-2::-1], strict=True):
             pace()
             with db.read_once() as tx:
-                episodes = episodes_of(tx, previous)
-            opening = _follow(opening, previous, episodes, following, model)
+                past = _read(tx, previous, model)
+            opening = _follow(opening, past, following, model)
             if opening.is_kept_for_good or following is session or following is chain[1]:
                 found.append((following, opening))
         with self._lock:
@@ -118,13 +124,23 @@ def _fresh(session: Session, model: ServedModel) -> Opening:
     return Opening(Progress(model.engine.start(model.engine.first_memory(session.patient_id), session.id)))
 
 
-def _follow(
-    earlier: Opening, previous: Session, episodes: Sequence[Episode], session: Session, model: ServedModel
-) -> Opening:
-    """Where the two overlap, `previous` is cut at this one's start, or its later part would leak in."""
+class _Past(NamedTuple):
+    session: Session
+    episodes: Sequence[Episode]
+    setting: Setting
+
+
+def _read(tx: Transaction, session: Session, model: ServedModel) -> _Past:
+    return _Past(session, episodes_of(tx, session), setting_of(tx, session, model))
+
+
+def _follow(earlier: Opening, past: _Past, session: Session, model: ServedModel) -> Opening:
+    """Where the two overlap, the past one is cut at this one's start, or its later part would leak in."""
+    previous = past.session
     engine, elapsed = model.engine, session.started_at - previous.started_at
-    closing = earlier.progress.after(engine, [episode for episode in episodes if episode.start_ms <= elapsed])
+    carried = [episode for episode in past.episodes if episode.start_ms <= elapsed]
     observed = min(previous.present(0) - previous.started_at, elapsed)
+    closing = past.setting.around(engine, earlier.progress).after(engine, carried).until(engine, observed)
     memory = engine.finish(closing.state, observed / MS_PER_MINUTE)
     if session.continues(previous):
         progress = closing.carried(

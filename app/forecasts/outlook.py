@@ -1,22 +1,36 @@
 """One session's state at one moment, from which any forecast can be computed without the database."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from app.forecasts import drivers
 from app.forecasts.schemas import ForecastOut, Headline, Statistic
 from app.models.reference import ModelRef
 from app.sessions.store import Session
+from inference.context import Driver, Kind, Signal
 from inference.online.engine import STANDARD_HORIZONS, Engine, Forecast, State
-from inference.onsets import MS_PER_MINUTE, Episode, continue_merge
+from inference.online.situated import SituatedEngine
+from inference.onsets import MS_PER_MINUTE, Episode, Onset, continue_merge
+
+_TIME = attrgetter("at_ms")
 
 
 class ServedModel(NamedTuple):
     ref: ModelRef
     engine: Engine
+    labels: Mapping[str, str] = {}  # of the vocabulary's names
+
+    @property
+    def kinds(self) -> Mapping[str, Kind]:
+        """The context that it uses."""
+        return self.engine.kinds if isinstance(self.engine, SituatedEngine) else {}
 
 
 class Progress(NamedTuple):
@@ -27,14 +41,56 @@ class Progress(NamedTuple):
     last_onset_ms: int | None = None
     latest_end_ms: int | None = None
     earlier_onsets: int = 0
+    # Context is taken into the state only as time passes it, so that an onset can still come before it.
+    waiting: tuple[Signal, ...] = ()
+    last_signal_ms: int | None = None
 
     def after(self, engine: Engine, episodes: Sequence[Episode]) -> "Progress":
         onsets, latest_end_ms = continue_merge(episodes, self.latest_end_ms)
-        state = self.state
+        progress = self
         for onset in onsets:
-            state = engine.observe(state, onset.minutes, onset.behavior)
-        last_onset_ms = onsets[-1].at_ms if onsets else self.last_onset_ms
-        return Progress(state, self.onsets + len(onsets), last_onset_ms, latest_end_ms, self.earlier_onsets)
+            progress = progress.with_onset(engine, onset)
+        return progress._replace(latest_end_ms=latest_end_ms)
+
+    def with_onset(self, engine: Engine, onset: Onset) -> "Progress":
+        before = self.until(engine, onset.at_ms - 1)
+        state = engine.observe(before.state, onset.minutes, onset.behavior)
+        return before._replace(state=state, onsets=self.onsets + 1, last_onset_ms=onset.at_ms)
+
+    def told(self, signals: Sequence[Signal]) -> "Progress":
+        return self._replace(waiting=tuple(sorted((*self.waiting, *signals), key=_TIME)))
+
+    def until(self, engine: Engine, ms: int) -> "Progress":
+        """With the waiting context up to and including `ms`."""
+        due = bisect_right(self.waiting, ms, key=_TIME)
+        if not due or not isinstance(engine, SituatedEngine):
+            return self
+        state = reduce(engine.note, self.waiting[:due], self.state)
+        return self._replace(
+            state=state, waiting=self.waiting[due:], last_signal_ms=self.waiting[due - 1].at_ms
+        )
+
+    def takes_in_order(self, episodes: Sequence[Episode], signals: Sequence[Signal]) -> bool:
+        """Whether all of these come after what the state holds already."""
+        if signals and signals[0].at_ms < max(self.last_onset_ms or 0, self.last_signal_ms or 0, 0):
+            return False
+        if self.last_signal_ms is None:
+            return True
+        return all(
+            onset.at_ms > self.last_signal_ms for onset in continue_merge(episodes, self.latest_end_ms)[0]
+        )
+
+    def moments(self, engine: Engine, episodes: Sequence[Episode]) -> Iterator[tuple[int, "Progress"]]:
+        """After each onset and each time that the context changes, in order."""
+        progress = self
+        for onset in (*continue_merge(episodes, self.latest_end_ms)[0], None):
+            while progress.waiting and (onset is None or progress.waiting[0].at_ms < onset.at_ms):
+                at_ms = progress.waiting[0].at_ms
+                progress = progress.until(engine, at_ms)
+                yield at_ms, progress
+            if onset is not None:
+                progress = progress.with_onset(engine, onset)
+                yield onset.at_ms, progress
 
     def carried(self, opening: State, elapsed_ms: int) -> "Progress":
         """Into a session that continues this one, and starts `elapsed_ms` after it."""
@@ -80,10 +136,15 @@ class Outlook:
             in_episode=self.in_episode,
             intensity_per_min=numbers.intensity_per_min,
             horizons=numbers.horizons,
+            drivers=[drivers.describe(driver, self.model.labels) for driver in self.drivers()],
             headline=self._headline(numbers),
             earlier_onsets=self.progress.earlier_onsets,
             catching_up=self.catching_up,
         )
+
+    def drivers(self) -> list[Driver]:
+        engine = self.model.engine
+        return engine.drivers(self.progress.state, self.minutes) if isinstance(engine, SituatedEngine) else []
 
     def _headline(self, numbers: Forecast) -> Headline | None:
         if self.focus is None:

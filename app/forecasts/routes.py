@@ -59,7 +59,7 @@ def read_timeline(
 ) -> Timeline:
     """Intensity and probability over the session, burst starts, and the patient's own rates."""
     with reading_outlook(services, lambda tx: visible_session(tx, caller, id)) as (tx, outlook):
-        opening = services.forecaster.memories.opening(tx, outlook.session, outlook.model).progress
+        opening = services.forecaster.memories.situated(tx, outlook.session, outlook.model)
         memory = outlook.model.engine.memory_of(opening.state)
         record = SessionRecord(outlook, memory, episodes_of(tx, outlook.session), opening)
     return record.timeline(horizon, points, since)

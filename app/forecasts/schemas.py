@@ -31,6 +31,7 @@ class ForecastOut(BaseModel):
     intensity_per_min: Spread
     horizons: tuple[HorizonForecast, ...]
     headline: Headline | None = None
+    drivers: list[str] = Field(default=[], description="What is raising it, if the model uses context.")
     earlier_onsets: int = Field(default=0, description="In the sessions that this one continues.")
     catching_up: bool = Field(
         default=False,

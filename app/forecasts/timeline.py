@@ -9,8 +9,9 @@ from pydantic import BaseModel, Field
 from app.forecasts.outlook import Outlook, Progress
 from app.http.fields import TimeOut
 from app.models.reference import ModelRef
-from inference.explain import Comparison, burst_starts_after, compare_with_unit
-from inference.online.engine import Memory, Spread, State
+from inference.explain import Comparison, compare_with_unit
+from inference.online.base import ExcitedEngine
+from inference.online.engine import Engine, Memory, Spread
 from inference.onsets import MS_PER_MINUTE, Behavior, Episode, Onset, continue_merge
 
 # With more onsets than this the curve is drawn on the grid alone.
@@ -55,7 +56,7 @@ class SessionRecord:
         first_ms = min(max((since or 0) - start, 0), last_ms)
         opening = self.opening or Progress(engine.start(self.memory, outlook.session.id))
         onsets = continue_merge(self.episodes, opening.latest_end_ms)[0]
-        started = burst_starts_after(engine, opening.state, onsets)
+        started = _burst_starts(engine, opening, onsets)
         shown = [
             ExplainedOnset(
                 at=start + at_ms, behavior=behavior, p_started_burst=started[i] if started else None
@@ -70,21 +71,31 @@ class SessionRecord:
             session_id=outlook.session.id,
             model=outlook.model.ref,
             horizon_min=horizon,
-            points=self._points(opening.state, onsets, sorted(moments), horizon),
+            points=self._points(opening, onsets, sorted(moments), horizon),
             onsets=shown,
             comparison=compare_with_unit(engine, outlook.progress.state, outlook.minutes),
         )
 
     def _points(
-        self, state: State, onsets: Sequence[Onset], moments: Sequence[int], horizon: float
+        self, progress: Progress, onsets: Sequence[Onset], moments: Sequence[int], horizon: float
     ) -> list[Point]:
-        session, engine = self.outlook.session, self.outlook.model.engine
-        seen, points = 0, []
+        session, engine, points = self.outlook.session, self.outlook.model.engine, []
         for moment in moments:
-            while seen < len(onsets) and onsets[seen].at_ms <= moment:
-                state = engine.observe(state, onsets[seen].minutes, onsets[seen].behavior)
-                seen += 1
-            intensity, p_onset = engine.risk(state, moment / MS_PER_MINUTE, horizon)
+            while progress.onsets < len(onsets) and (onset := onsets[progress.onsets]).at_ms <= moment:
+                progress = progress.with_onset(engine, onset)
+            progress = progress.until(engine, moment)
+            intensity, p_onset = engine.risk(progress.state, moment / MS_PER_MINUTE, horizon)
             at = session.started_at + moment
-            points.append(Point(at=at, onsets=seen, intensity_per_min=intensity, p_onset=p_onset))
+            points.append(Point(at=at, onsets=progress.onsets, intensity_per_min=intensity, p_onset=p_onset))
         return points
+
+
+def _burst_starts(engine: Engine, progress: Progress, onsets: Sequence[Onset]) -> list[float]:
+    """Empty for a family in which onsets trigger nothing."""
+    started = []
+    for onset in onsets:
+        progress = progress.until(engine, onset.at_ms - 1)
+        if isinstance(engine, ExcitedEngine):
+            started.append(engine.baseline_share(progress.state, onset.minutes, onset.behavior))
+        progress = progress.with_onset(engine, onset)
+    return started

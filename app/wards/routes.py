@@ -7,6 +7,7 @@ from app.http.paging import Page, Paging
 from app.moved import forward
 from app.services import AppServices
 from app.sessions import patients
+from app.sessions.timezones import change_timezone
 from app.wards import store
 from app.wards.store import Ward
 
@@ -58,5 +59,5 @@ def rename_ward(ward: str, body: WardChange, caller: Admin, services: AppService
         if body.name is not None:
             store.rename_ward(tx, caller.actor, ward, body.name)
         if body.timezone is not None:
-            store.set_timezone(tx, caller.actor, ward, body.timezone)
+            change_timezone(tx, caller.actor, ward, body.timezone)
         return store.require_ward(tx, ward)
