@@ -75,8 +75,9 @@ def test_nothing_is_lost_or_repeated_under_kills(database, tmp_path):
 
     tally = sum((each.tally for each in run.tablets + run.subscribers), run.tally)
     assert tally["requests cut off"] and tally["subscriptions"] > len(run.subscribers), "no fault was felt"
-    assert not [log.name for log in tmp_path.glob("*.log") if '"stack"' in log.read_text()]
     print(json.dumps({"database": url.partition(":")[0], "seed": SEED, **tally, **figures}, indent=2))
+    for sign in ('"stack"', "deadlock"):
+        assert not [log.name for log in tmp_path.glob("*.log") if sign in log.read_text()], sign
 
 
 class Run:
@@ -143,6 +144,7 @@ class Run:
                 self.tally["database crashes"] += 1
             rounds += 1
         self._let_traffic_flow()
+        self._wait_for(lambda: all(t.handovers and t.transfers and t.calls for t in self.tablets))
 
     def finish(self):
         self._stop(self.tablets)
@@ -163,8 +165,11 @@ class Run:
                     return
 
     def _let_traffic_flow(self):
-        targets = {tablet: len(tablet.acknowledged) + self._random.randint(4, 16) for tablet in self.tablets}
-        self._wait_for(lambda: all(len(tablet.acknowledged) >= count for tablet, count in targets.items()))
+        def stored():
+            return sum(len(tablet.acknowledged) for tablet in self.tablets)
+
+        target = stored() + self._random.randint(4, 16)
+        self._wait_for(lambda: stored() >= target)
 
     def _all_delivered(self):
         with self._db.read() as tx:
