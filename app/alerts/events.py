@@ -55,6 +55,13 @@ def append(tx: Transaction, step: Step, evidence: Mapping[str, Any]) -> int:
     return seq
 
 
+def lock_wards(tx: Transaction, *wards: str) -> None:
+    """Before events on more than one ward. Two transfers in opposite directions would otherwise deadlock."""
+    for ward in sorted(set(wards)):
+        tx.execute(tx.upsert(ward_counters).values(ward=ward, seq=0).on_conflict_do_nothing())
+        tx.execute(ward_counters.select().filter_by(ward=ward).with_for_update(key_share=True))
+
+
 def _next_seq(tx: Transaction, ward: str) -> int:
     """The ward's counter stays locked until the commit."""
     while (seq := tx.scalar(_COUNT, {"of": ward})) is None:

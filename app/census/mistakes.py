@@ -1,6 +1,7 @@
 """Puts right a session that was recorded on the wrong patient, or should not have been recorded at all."""
 
 from app.access.caller import Caller
+from app.alerts.events import lock_wards
 from app.alerts.monitor import Judgement, reconsider
 from app.audit.log import Actor
 from app.census import stays
@@ -30,6 +31,7 @@ def move(tx: Transaction, services: Services, caller: Caller, session: Session, 
     if store.find(tx, sessions.c.patient_id == patient_id, sessions.c.name == session.name):
         raise Conflict(f"that patient has a session named {session.name!r} already")
     if is_live:
+        lock_wards(tx, session.ward, patient.ward)
         stays.end_cut_offs(tx, services, patient_id, "observation_resumed")
         stays.admit(tx, services, caller.actor, patient, patient.ward if patient.admitted else session.ward)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from app.access.caller import Caller
+from app.alerts.events import lock_wards
 from app.alerts.monitor import Judgement
 from app.alerts.policies import move_override
 from app.audit.log import Actor
@@ -44,6 +45,7 @@ def start_observing(
 def admit(tx: Transaction, services: Services, actor: Actor, patient: Patient, ward: str) -> None:
     """On another ward it is a transfer, and whatever is under way goes along."""
     for session in store.lock_watched(tx, patient.id) if ward != patient.ward else []:
+        lock_wards(tx, session.ward, ward)
         with alerts_following(tx, services, session, "transferred"):
             moved = {"former_ward": session.ward, "transferred_at": tx.now, "reassigned": True}
             store.change(tx, session, ward=ward, **moved)
