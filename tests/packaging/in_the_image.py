@@ -11,7 +11,7 @@ from tests.support.served import client
 from tests.support.stream import subscribe
 from tests.support.ward import ok
 
-BUILDAH = ("buildah", "--storage-driver", "vfs")
+BUILDAH = ("env", "STORAGE_DRIVER=vfs", "buildah")
 
 
 @pytest.fixture
