@@ -6,6 +6,8 @@ FROM ${BASE}
 ARG PIP_INDEX_URL
 ARG PIP_CERT
 
+# Scheduled backups call pg_dump.
+RUN apt-get update && apt-get install -y --no-install-recommends postgresql-client && rm -r /var/lib/apt/lists/*
 RUN python3 -m venv /opt/wardcast
 ENV PATH=/opt/wardcast/bin:/usr/local/bin:/usr/bin:/bin:/usr/sbin
 
@@ -16,7 +18,7 @@ COPY inference inference
 COPY migrations migrations
 RUN python -m pip install --no-cache-dir --constraint constraints.txt .
 
-RUN useradd --create-home --uid 10001 wardcast
+RUN useradd --create-home --uid 10001 wardcast && install -d -o wardcast -m 700 /backups
 USER 10001
 WORKDIR /home/wardcast
 

@@ -38,6 +38,9 @@ services:
   worker:
     <<: *wardcast
     command: ["wardcast", "worker"]
+    # Used once WARDCAST_BACKUP_FOLDER=/backups is in .env.
+    volumes:
+      - backups:/backups
     healthcheck:
       disable: true
 
@@ -59,3 +62,4 @@ services:
 volumes:
   database:
   certificates:
+  backups:
