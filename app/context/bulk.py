@@ -13,11 +13,13 @@ from app.context import vocabulary
 from app.context.reading import NOT_RETRACTED, overlapping
 from app.context.rules import LevelSpacing, shape_problem
 from app.context.schemas import TermName
+from app.context.signals import context_changed
 from app.context.tables import context_entries
 from app.context.vocabulary import KINDS, Kind, Term
 from app.db import Database, Transaction
 from app.errors import InvalidInput
 from app.http.fields import Note
+from app.patients import store as patients
 
 _ROWS_PER_READ = 2000
 _NAME: TypeAdapter[str] = TypeAdapter(TermName)
@@ -88,13 +90,18 @@ def add(tx: Transaction, actor: log.Actor, entries: Iterable[Entry], import_id: 
         del row["kind"]
         by_patient[entry.patient_id].append(row)
     for patient_id, rows in by_patient.items():
+        patients.find(tx, patient_id, lock=True)
         tx.execute(context_entries.insert(), rows)
+        context_changed(tx, patient_id, min(e.at for e in planned.new if e.patient_id == patient_id))
         detail = {"import_id": import_id, "entries": len(rows)}
         log.record(tx, actor, "context.imported", patient_id=patient_id, detail=detail)
     return planned
 
 
 def remove_import(tx: Transaction, import_id: int) -> int:
+    for patient_id in sorted(patients_of_import(tx, import_id)):
+        patients.find(tx, patient_id, lock=True)
+        context_changed(tx, patient_id, 0)
     return tx.execute(context_entries.delete().filter_by(import_id=import_id)).rowcount
 
 

@@ -7,6 +7,7 @@ from sqlalchemy import select
 
 from app.access.caller import Caller
 from app.access.guards import Observer, Responder, Viewer
+from app.alerts.monitor import follow_context
 from app.alerts.tables import alerts
 from app.context import reading, vocabulary
 from app.context.recording import Outcome, Recorder, describe
@@ -29,7 +30,7 @@ from app.http.problems import describe_errors
 from app.patients import store as patients
 from app.patients.access import visible_patient
 from app.patients.store import Patient
-from app.services import AppServices
+from app.services import AppServices, Services
 from app.sessions import store
 from app.sessions.tables import sessions
 
@@ -45,7 +46,7 @@ def record_entry(
 ) -> EntryOut:
     """A responder may record a response. Anything else needs an observer."""
     with services.db.write() as tx:
-        [outcome] = _record(tx, caller, patient_id, [body])
+        [outcome] = _record(tx, services, caller, patient_id, [body])
     if isinstance(outcome, Refusal):
         raise outcome
     entry, created = outcome
@@ -70,7 +71,7 @@ def record_entries(
         for first in range(0, len(entries), _PER_WRITE):
             services.db.wait_for_lull(0.1)
             with services.db.write() as tx:
-                outcomes += _record(tx, caller, patient_id, entries[first : first + _PER_WRITE])
+                outcomes += _record(tx, services, caller, patient_id, entries[first : first + _PER_WRITE])
     results = map(_result, valid, outcomes)
     return EntriesRecorded(results=[next(results) if isinstance(one, NewEntry) else one for one in checked])
 
@@ -114,13 +115,18 @@ def correct_entry(
 ) -> EntryOut:
     """Also switches a state off, with `ended_at`."""
     with services.db.write() as tx:
-        return _recorder(tx, caller, visible_patient(tx, caller, patient_id, lock=True)).correct(id, body)
+        entry = _recorder(tx, caller, visible_patient(tx, caller, patient_id, lock=True)).correct(id, body)
+        taken_back = bool(body.model_fields_set & {"name", "at", "value"})
+        follow_context(tx, services, patient_id, vocabulary.terms(tx), taken_back)
+    return entry
 
 
 @router.delete("/{id}")
 def retract_entry(patient_id: PatientId, id: str, caller: Observer, services: AppServices) -> EntryOut:
     with services.db.write() as tx:
-        return _recorder(tx, caller, visible_patient(tx, caller, patient_id, lock=True)).retract(id)
+        entry = _recorder(tx, caller, visible_patient(tx, caller, patient_id, lock=True)).retract(id)
+        follow_context(tx, services, patient_id, [entry.name], taken_back=True)
+    return entry
 
 
 def _recorder(tx: Transaction, caller: Caller, patient: Patient) -> Recorder:
@@ -128,7 +134,9 @@ def _recorder(tx: Transaction, caller: Caller, patient: Patient) -> Recorder:
     return Recorder(tx, caller.actor, patient, lambda id: bool(tx.scalar(own.where(alerts.c.id == id))))
 
 
-def _record(tx: Transaction, caller: Caller, patient_id: str, entries: list[NewEntry]) -> list[Outcome]:
+def _record(
+    tx: Transaction, services: Services, caller: Caller, patient_id: str, entries: list[NewEntry]
+) -> list[Outcome]:
     """Entries of one session, or of none. While their device was offline, either may have been moved."""
     known = vocabulary.terms(tx)
     if any(known[new.name].kind != "response" for new in entries if new.name in known):
@@ -143,7 +151,9 @@ def _record(tx: Transaction, caller: Caller, patient_id: str, entries: list[NewE
         caller.require_ward(patient.ward)
     if session and session.patient_id != patient.id:
         return [InvalidInput("session_id: that session is another patient's")] * len(entries)
-    return _recorder(tx, caller, patient).record(entries, void=bool(session and session.voided_at))
+    outcomes = _recorder(tx, caller, patient).record(entries, void=bool(session and session.voided_at))
+    follow_context(tx, services, patient.id, [new.name for new in entries])
+    return outcomes
 
 
 def _parsed(item: Any) -> NewEntry | EntryResult:

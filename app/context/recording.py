@@ -10,12 +10,14 @@ from app.audit import log
 from app.context import vocabulary
 from app.context.rules import LevelSpacing, shape_problem
 from app.context.schemas import EntryChange, EntryOut, NewEntry
+from app.context.signals import context_changed
 from app.context.tables import context_entries
 from app.context.vocabulary import Term
 from app.db import Transaction
 from app.errors import Conflict, InvalidInput, NotFound, Refusal
 from app.patients.store import Patient
 from app.sessions.times import check_not_ahead
+from inference.context import KINDS as MODELLED
 
 _Stored = Mapping[Any, Any]
 _CONTENT = ("name", "at", "ended_at", "value", "alert_id", "note")
@@ -59,6 +61,7 @@ class Recorder:
                 outcomes.append(refusal)
         if rows:
             self._tx.execute(context_entries.insert(), rows)
+            self._tell_sessions([(row["name"], row["at"]) for row in rows], only_added=True)
             subject = rows[0]["id"] if len(rows) == 1 else None
             self._audit("context.recorded", subject, entries=[self._logged(row) for row in rows])
         return outcomes
@@ -131,8 +134,18 @@ class Recorder:
     def _update(self, action: str, stored: _Stored, changed: dict[str, Any]) -> EntryOut:
         self._tx.execute(context_entries.update().filter_by(key=stored["key"]).values(changed))
         after = {**stored, **changed}
+        if changed.keys() == {"ended_at"}:
+            self._tell_sessions(
+                [(one["name"], one["ended_at"]) for one in (stored, after) if one["ended_at"]]
+            )
+        elif changed.keys() - {"note", "alert_id"}:
+            self._tell_sessions([(one["name"], one["at"]) for one in (stored, after)])
         self._audit(action, stored["id"], before=self._logged(stored), after=self._logged(after))
         return describe(after, self._known)
+
+    def _tell_sessions(self, changes: Sequence[tuple[str, int]], only_added: bool = False) -> None:
+        if times := [at for name, at in changes if self._known[name].kind in MODELLED]:
+            context_changed(self._tx, self._patient_id, min(times), only_added)
 
     def _logged(self, stored: _Stored) -> dict[str, Any]:
         return describe(stored, self._known).model_dump(include={"id", *_CONTENT}, exclude_none=True)
