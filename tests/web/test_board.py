@@ -40,6 +40,12 @@ def test_few_or_many_patients_fill_a_wall_and_an_unanswered_alert_stands_out(war
     fills_the_wall(24, least_figure_px=36)
     assert not re.search("heartbeat|intensity|family|branching|expected", board.locator("body").inner_text())
 
+    board.set_viewport_size({"width": 1180, "height": 820})
+    board.locator(".tile").last.scroll_into_view_if_needed()
+    expect(board.locator(".tile").first).not_to_be_in_viewport()
+    ward.record_burst("P24")
+    expect(board.locator(".tile.unanswered", has_text="P24")).to_be_in_viewport()
+
 
 @pytest.mark.extended
 def test_a_card_follows_the_present_and_a_tile_its_own_policy(ward, devices):

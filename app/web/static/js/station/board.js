@@ -7,7 +7,7 @@ import { h, patch } from "../core/dom.js";
 import { NO_VALUE, byId, hourMinute, plural, when } from "../core/format.js";
 import { alertState, countRange, headlineOf } from "../core/risk.js";
 import { badge, button, empty, link, notice, stat } from "../core/widgets.js";
-import { soundButton } from "./alarm.js";
+import { soundButton, soundingAlerts } from "./alarm.js";
 import { alertCard, byUrgency } from "./alerts.js";
 import { endedPanel } from "./ended.js";
 import { feed } from "./feed.js";
@@ -23,6 +23,7 @@ const HOLD_ORDER_MS = 1500;
 export function boardScreen(root, scope) {
   const [trends, roster] = [new Trends(), new Roster(scope)];
   let alertOrder = [];
+  let sounding = [];
   let sinceTap = () => Infinity;
 
   function orderedAlerts() {
@@ -54,6 +55,15 @@ export function boardScreen(root, scope) {
       ),
     );
     fitTiles(root);
+    showNewAlarms();
+  }
+
+  /** Someone may have scrolled down and walked away. */
+  function showNewAlarms() {
+    const before = sounding;
+    sounding = soundingAlerts().map(({ id }) => id);
+    if (sounding.every((id) => before.includes(id))) return;
+    for (const section of root.querySelectorAll(".board > section")) section.scrollTop = 0;
   }
 
   keepAwake(scope);
@@ -98,13 +108,13 @@ function alertPanel(alerts, patients) {
   const card = (alert) => alertCard(alert, patients.find(({ id }) => id === alert.patient_id).facts);
   return h(
     "section.alerts",
-    { "aria-label": "Alerts" },
+    { "aria-label": "Alerts", tabindex: 0 },
     h(
       "h2",
       feed.live || !alerts.length ? "Alerts" : "Last known alerts",
       alerts.length > 0 && h("span.count", alerts.length),
     ),
-    alerts.length ? h("ul", { tabindex: 0 }, alerts.map(card)) : none,
+    alerts.length ? h("ul", alerts.map(card)) : none,
     feed.live && endedPanel(),
   );
 }
