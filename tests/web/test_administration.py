@@ -33,7 +33,7 @@ def test_from_the_setup_link_to_a_ward_with_staff_and_a_tablet(ward, devices):
     page.goto(f"/#setup={code}")
     enter(page, name="ada", password=PASSWORD)
     click(page, "Create administrator")
-    expect(page.locator("main")).to_contain_text("Nobody is being observed")
+    expect(page.locator("main")).to_contain_text("An alert would reach nobody on: main")
     assert code not in page.url
 
     go(page, "Admin")

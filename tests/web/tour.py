@@ -141,6 +141,10 @@ def _administration(page, visit, busy):
     yield "import"
     visit("admin?page=erase", "Erase a patient")
     yield "erasure"
+    visit("admin?page=checklist", "Someone hears an alert")
+    yield "checklist"
+    visit("admin?page=retention", "Nothing is being removed")
+    yield "retention"
     visit("admin?page=audit", "token.created")
     yield "audit"
 

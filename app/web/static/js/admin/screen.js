@@ -5,10 +5,12 @@ import { empty, link } from "../core/widgets.js";
 import { devicesPage, usersPage } from "./accounts.js";
 import { auditPage } from "./audit.js";
 import { channelsPage } from "./channels.js";
+import { checklistPage } from "./checklist.js";
 import { erasurePage } from "./erasure.js";
 import { importsPage } from "./imports.js";
 import { modelsPage } from "./models.js";
 import { phonesPage } from "./phones.js";
+import { retentionPage } from "./retention.js";
 import { wardsPage } from "./wards.js";
 import { webhooksPage } from "./webhooks.js";
 
@@ -23,6 +25,8 @@ const PAGES = [
   ["webhooks", "Webhooks", webhooksPage],
   ["import", "Import", importsPage],
   ["erase", "Erasure", erasurePage],
+  ["retention", "Retention", retentionPage],
+  ["checklist", "Checklist", checklistPage],
   ["audit", "Audit log", auditPage],
 ];
 

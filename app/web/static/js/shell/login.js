@@ -56,7 +56,7 @@ export function setupScreen(root) {
   const code = new URLSearchParams(location.hash.slice(1)).get("setup");
   async function create(values) {
     await logIn("/auth/setup", values);
-    location.replace("#/board");
+    location.replace("#/admin?page=checklist");
   }
   welcome(
     root,
