@@ -3,8 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from app.clock import MINUTE, SECOND
+from app.clock import MINUTE, SECOND, rfc3339
 from tests.support.ward import ok
+from tests.web.bedside import clock_off_by
 from tests.web.devices import (
     all_sent,
     click,
@@ -59,8 +60,7 @@ def reconnect(page):
 
 
 def test_twenty_taps_offline_with_a_reload_become_exactly_twenty_episodes(ward, devices):
-    ward.clock.shift = -10 * MINUTE
-    tablet = offline_recorder(devices)
+    tablet = offline_recorder(devices, script=clock_off_by(10 * MINUTE))
     behaviors = ["SIB", "ED", "ATO", "SIB"] * 5
     moments = [tap(ward, tablet, behavior) for behavior in behaviors[:10]]
     waiting(tablet, 10)
@@ -293,3 +293,42 @@ def test_while_indexeddb_fails_or_hangs_entries_are_still_sent(ward, devices, fa
     tablet.evaluate(STORED_STEPS)
     all_sent(tablet)
     assert_recorded_at(ward, moments)
+
+
+def test_what_the_first_release_left_in_the_outbox_is_delivered_whole(ward, devices):
+    ward.start("P02")
+    at = ward.clock() - 10 * MINUTE
+    steps = []
+    # P02 turns out to be observed, which that release settled by joining.
+    for patient in ("P01", "P02"):
+        session = {"id": patient, "patient_id": patient, "ward": "main", "started_at": rfc3339(at)}
+        onset = {"behavior": "SIB", "at": at + SECOND, "ongoing": True}
+        of_session = [
+            {"kind": "start", "body": session | {"started_at": at}},
+            {"kind": "record", "episode": f"{patient}a", "body": onset | {"id": f"{patient}a"}},
+            {"kind": "amend", "episode": f"{patient}a", "body": {"ended_at": at + 5000}, "release": True},
+            {"kind": "amend", "episode": f"{patient}a", "body": {"behavior": "ED"}},
+            {"kind": "record", "episode": f"{patient}b", "body": onset | {"id": f"{patient}b"}},
+            {"kind": "retract", "episode": f"{patient}b", "body": {}},
+            {"kind": "end", "body": {"ended_at": at + MINUTE}},
+        ]
+        steps += [step | {"session": session, "guess": None} for step in of_session]
+    tablet = devices.open("record", "observer")
+    tablet.evaluate(
+        """(steps) => new Promise((done) => {
+            indexedDB.open("wardcast-outbox", 1).onsuccess = ({ target }) => {
+                const writing = target.result.transaction("steps", "readwrite");
+                const store = writing.objectStore("steps");
+                steps.forEach((step, order) => store.put({ ...step, id: `${order}`, order }));
+                writing.oncomplete = () => done();
+            };
+        })""",
+        steps,
+    )
+    until(tablet, lambda: tablet.evaluate(STORED_STEPS) == 0)
+    ward.observed["P01"] = "P01"
+    for patient, end in (("P01", rfc3339(at + MINUTE)), ("P02", None)):
+        assert [(one["behavior"], ms(one["ended_at"])) for one in episodes(ward, patient)] == [
+            ("ED", at + 5000)
+        ]
+        assert ok(ward.api.get(ward.path(patient)))["ended_at"] == end

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from app.clock import MINUTE, SECOND, system_clock, to_ms
 from tests.support.ward import ok
+from tests.web.bedside import clock_off_by
 from tests.web.devices import (
     LAN_HOST,
     SIZES,
@@ -105,16 +106,17 @@ def test_each_finger_holds_its_own_episode_and_a_cancelled_touch_ends_it(ward, d
     assert len(episodes(ward)) == 3
 
 
-def test_a_second_tablet_joins_and_cannot_undo_a_colleagues_entry(ward, devices):
+def test_a_second_tablet_takes_over_and_cannot_undo_a_colleagues_entry(ward, devices):
     first = devices.recorder()
     pad(first).click()
     all_sent(first)
     second = devices.open("record", "observer")
     second.get_by_role("button", name="P01 Join session").click()
+    click(second, "Take over")
     expect(second.locator(".entries li")).to_have_count(1)
     expect(second.get_by_role("button", name="Undo")).to_be_disabled()
     pad(second, "ATO").click()
-    expect(first.locator(".entries li")).to_have_count(2)
+    expect(second.locator(".entries li")).to_have_count(2)
 
     click(second, "End session")
     click(second, "End session")
@@ -163,8 +165,7 @@ def test_heartbeats_keep_the_session_observed(ward, devices):
 
 @pytest.mark.parametrize(("minutes", "word"), [(10, "fast"), (-10, "slow")])
 def test_a_tablet_whose_clock_is_ten_minutes_off_records_the_right_time(ward, devices, minutes, word):
-    ward.clock.shift = -minutes * MINUTE
-    tablet = devices.recorder()
+    tablet = devices.recorder(script=clock_off_by(minutes * MINUTE))
     expect(tablet.locator("#notices")).to_contain_text(f"about 10 min {word}")
     before = ward.clock()
     pad(tablet).click()
@@ -174,7 +175,8 @@ def test_a_tablet_whose_clock_is_ten_minutes_off_records_the_right_time(ward, de
 
 
 def test_a_session_across_midnight(ward, devices):
-    midnight = to_ms(datetime(2026, 3, 3, 5, tzinfo=UTC))  # in New York
+    year = datetime.now(UTC).year + 1  # the service's clock never runs backwards
+    midnight = to_ms(datetime(year, 3, 3, 5, tzinfo=UTC))  # in New York
     ward.clock.shift = midnight - 2 * MINUTE - system_clock()
     tablet = devices.recorder(timezone_id="America/New_York")
     pad(tablet).click()
@@ -191,7 +193,7 @@ def test_a_session_across_midnight(ward, devices):
     assert ms(first["at"]) < midnight < ms(second["at"])
 
     tablet.locator(".entries button").first.click()
-    enter(tablet, start="2026-03-02T23:59:59")
+    enter(tablet, start=f"{year}-03-02T23:59:59")
     click(tablet, "Save")
     until(tablet, lambda: ms(episodes(ward)[1]["at"]) // SECOND == midnight // SECOND - 1)
     tablet.goto("/#/patient?id=P01")

@@ -1,111 +1,151 @@
-// One session as the recorder knows it: the server's account, with this device's unsent steps on top.
+// Keeps in contact with the server about the session that is being recorded, and knows what it last said.
 
-import { allItems, ignoreApiError, path, poll, request } from "../core/api.js";
+import { ignoreApiError, path, poll, request } from "../core/api.js";
 import { stopwatch } from "../core/clock.js";
 import { announce } from "../core/scope.js";
-import { outbox, waitingCount } from "./outbox.js";
-import { recording, serverId, setRecording } from "./sessions.js";
+import { contextLog, episodeLog, together } from "./entry-log.js";
+import { hearOfHelp } from "./help.js";
+import { isOnset, outbox, stepsOf } from "./outbox.js";
+import { isOver, isSameSession, recording, serverId, setRecording, wasTakenOver } from "./sessions.js";
+import { hasContext } from "./vocabulary.js";
 
 const HEARTBEAT_MS = 3000;
 const LIVE_FOR_MS = 9000;
 const REREAD_MS = 20_000;
 
+/** Announces "change", and "alert-gone" with an alert that the server no longer reports. */
 export class Observation extends EventTarget {
-  #stored = new Map();
-  #risk = null;
+  /** The status of the latest contact if it failed, with 0 for no answer. */
+  failure = null;
+  /** The latest {forecast, alert, watched, warning}, however old. */
+  latest = null;
+  #age = stopwatch();
   #deliveries = 0;
   #sinceRead = () => Infinity;
+  #sinceWarning = () => Infinity;
+  #warning = null;
 
-  constructor(session, scope) {
+  constructor(scope) {
     super();
-    this.session = session;
+    this.first = recording();
     this.scope = scope;
+    this.episodes = episodeLog(this.first, scope);
+    this.context = contextLog({ ...this.first, ended_at: null }, scope);
     scope.on(outbox, "delivered", ({ detail }) => this.#delivered(detail));
-    scope.on(outbox, "change", () => announce(this));
-    scope.every(HEARTBEAT_MS, () => this.#beat().catch(ignoreApiError));
+    scope.on(this.episodes, "change", () => announce(this));
+    scope.every(HEARTBEAT_MS, () => this.#contact());
   }
 
-  get steps() {
-    return outbox.steps.filter((step) => serverId(step.session.id) === serverId(this.session.id));
-  }
-
-  /** {forecast, alert}, or null when it is old or does not know of every entry. */
+  /** `latest`, or null when it is old or does not know of every onset. */
   get risk() {
-    const fresh = this.#risk && this.#risk.age() < LIVE_FOR_MS;
-    return fresh && !this.ended && !(waitingCount() && this.#risk.age() > HEARTBEAT_MS + 1000)
-      ? this.#risk
-      : null;
+    const isBehind =
+      this.#age() > HEARTBEAT_MS + 1000 && stepsOf(this.first).some((step) => isOnset(step) && !step.refusal);
+    const isLive = this.#age() < LIVE_FOR_MS && !isBehind && !this.failure && !outbox.serverFailing;
+    return isLive && !isOver(recording()) && !recording().relieved ? this.latest : null;
   }
 
-  get ended() {
-    return Boolean(this.session.ended_at || this.session.missing);
+  /** The first answer may still come. */
+  get isConnecting() {
+    return !this.latest && this.failure === null && navigator.onLine && this.#age() < HEARTBEAT_MS;
   }
 
-  /** Newest first, each with `status`: sent, waiting or refused. */
-  get episodes() {
-    const episodes = new Map(this.#stored);
-    for (const step of this.steps) {
-      const known = episodes.get(step.episode);
-      if (step.kind === "retract" && !step.refusal) episodes.delete(step.episode);
-      else if (step.refusal && known) episodes.set(step.episode, { ...known, status: "refused" });
-      else if (step.heldAt && known) episodes.set(step.episode, { ...known, ongoing: true });
-      else if (step.kind === "record" || known) {
-        const status = step.refusal || known?.status === "refused" ? "refused" : "waiting";
-        const ongoing = step.body.ended_at == null && (known ?? step.body).ongoing;
-        episodes.set(step.episode, { ...known, ...step.body, ongoing, status });
-      }
-    }
-    return [...episodes.values()].sort((a, b) => b.at - a.at);
+  /** It stays for a while, as only the answer to the entry that caused it may have it. */
+  get warning() {
+    return this.#sinceWarning() < REREAD_MS ? this.#warning : null;
+  }
+
+  get entries() {
+    return together({ ...recording(), ended_at: null }, this.episodes.entries, this.context.entries);
+  }
+
+  get lastEpisodeAt() {
+    return this.episodes.entries.find(({ status }) => status !== "refused")?.at ?? 0;
   }
 
   get #url() {
-    return path`/v1/sessions/${serverId(this.session.id)}`;
+    return path`/v1/sessions/${serverId(this.first.id)}`;
   }
 
   #delivered({ step, answer }) {
-    if (serverId(step.session.id) !== serverId(this.session.id)) return;
+    if (step.context || !isSameSession(step.session, this.first)) return;
     this.#deliveries += 1;
-    if (answer?.onset) this.#keep(answer.onset);
-    if (answer?.forecast) this.#risk = { ...answer, age: stopwatch() };
-    if (step.kind === "start") this.#beat().catch(ignoreApiError);
+    if (answer?.forecast) this.#hear(answer, stopwatch());
+    // After the step has left the outbox.
+    if (!step.episode) setTimeout(() => this.#contactOnceSent(step));
   }
 
-  #keep(episode) {
-    const times = { at: Date.parse(episode.at), ended_at: episode.ended_at && Date.parse(episode.ended_at) };
-    if (episode.retracted) this.#stored.delete(episode.id);
-    else this.#stored.set(episode.id, { ...episode, ...times, status: "sent" });
+  #contactOnceSent(step) {
+    if (this.scope.closed) return;
+    if (outbox.steps.some(({ id }) => id === step.id)) setTimeout(() => this.#contactOnceSent(step), 100);
+    else this.#contact();
   }
 
-  /** A hidden page sends none: nobody can be recording on it, and the station should hear of that. */
-  async #beat() {
-    if (document.hidden || this.ended || this.steps.some(({ kind }) => kind === "start")) return;
-    const [age, deliveries] = [stopwatch(), this.#deliveries];
+  #hear(answer, age) {
+    const before = this.latest?.alert;
+    this.latest = { ...this.latest, ...answer };
+    [this.#age, this.failure] = [age, null];
+    if (answer.warning) [this.#warning, this.#sinceWarning] = [answer.warning, age];
+    hearOfHelp(recording(), answer);
+    if (before && before.id !== answer.alert?.id)
+      this.dispatchEvent(new CustomEvent("alert-gone", { detail: before }));
+  }
+
+  /** A hidden page makes none: nobody can be recording on it, and the station should hear of that. */
+  async #contact() {
+    if (document.hidden || this.scope.closed || stepsOf(this.first).some(({ kind }) => kind === "start"))
+      return;
     try {
-      const answer = await request("POST", `${this.#url}/heartbeat`, { timeout: LIVE_FOR_MS });
-      if (deliveries !== this.#deliveries) return;
-      const news = answer.forecast.onsets !== this.#risk?.forecast.onsets;
-      this.#risk = { ...answer, age };
-      announce(this);
-      if (news || this.#sinceRead() > REREAD_MS) await this.#read();
+      if (isOver(recording()) || recording().relieved) await this.#read();
+      else await this.#beat();
     } catch (error) {
-      if (error.status === 409) await this.#read();
-      else if (error.status === 404) this.session = { ...this.session, missing: true };
-      else throw error;
+      ignoreApiError(error);
+      if (this.scope.closed) return;
+      this.failure = error.status;
+      // Before the outbox is read, a start may still be waiting in it.
+      if (error.status === 404 && outbox.loaded && !stepsOf(this.first).some(({ kind }) => kind === "start"))
+        setRecording({ ...recording(), missing: true });
     }
+    if (!this.scope.closed) announce(this);
+  }
+
+  async #beat() {
+    const [age, deliveries] = [stopwatch(), this.#deliveries];
+    const answer = await request("POST", `${this.#url}/heartbeat`, { timeout: LIVE_FOR_MS }).catch(
+      (error) => {
+        if (error.status !== 409) throw error;
+      },
+    );
+    if (!answer) return this.#read();
+    if (this.scope.closed) return;
+    const news = answer.forecast.onsets !== this.latest?.forecast.onsets;
+    this.#adopt(answer.session, deliveries);
+    if (this.scope.closed || deliveries !== this.#deliveries) return;
+    this.#hear(answer, age);
     announce(this);
+    // Not awaited: a slow list must not hold up the next contact.
+    if (news || this.#sinceRead() > REREAD_MS) this.#readEntries().catch(ignoreApiError);
   }
 
   async #read() {
     const deliveries = this.#deliveries;
-    const [session, episodes] = await Promise.all([
-      poll(this.#url),
-      allItems(`${this.#url}/onsets`, {}, poll),
-    ]);
-    if (!this.scope.closed && recording()?.id === this.session.id) setRecording(session);
-    this.session = session;
-    if (deliveries !== this.#deliveries) return; // the list is older than an answer that came meanwhile
-    this.#stored.clear();
-    for (const episode of episodes) this.#keep(episode);
-    this.#sinceRead = stopwatch();
+    const session = await poll(this.#url);
+    this.failure = null;
+    this.#adopt(session, deliveries);
+    if (!this.scope.closed && this.#sinceRead() > REREAD_MS) await this.#readEntries();
+  }
+
+  async #readEntries() {
+    if (await this.episodes.read()) this.#sinceRead = stopwatch();
+    if (this.scope.closed || this.first.second || !hasContext()) return;
+    await this.context.read();
+    if (!this.scope.closed) announce(this);
+  }
+
+  /** Unless this device knows of a later change, which is on its way or has just arrived. */
+  #adopt(session, deliveries) {
+    const isAhead =
+      deliveries !== this.#deliveries || stepsOf(this.first).some((step) => !step.episode && !step.refusal);
+    if (this.scope.closed || isAhead || !outbox.loaded) return;
+    setRecording({ ...session, relieved: !isOver(session) ? wasTakenOver(session) : recording().relieved });
   }
 }

@@ -1,14 +1,23 @@
 // What this device still has to tell the server, as steps in order. Tabs share it.
 //
-// A step is {id, order, kind, session, episode?, body, guess?, heldAt?, refusal?}, and `kind` is start,
-// record, amend, retract or end. A step leaves only once the server has taken it, or by a person's choice.
+// A step is {id, order, kind, session, episode?, body, guess?, heldAt?, context?, refusal?, obstacle?}.
+// `kind` is start, handover or end for a session, and record, amend or retract for an entry. `episode` is the
+// entry's id, and `context` marks a cue, state or response. A refusal is the server's no. An obstacle is
+// something that may pass, or that a person must decide: see clashes.js.
+// A step leaves only once the server has taken it, or by a person's choice.
 
 import { newId } from "../core/ids.js";
 import { announce } from "../core/scope.js";
+import { isSameSession } from "./sessions.js";
 import { hasUnwritten, readSteps, writeSteps } from "./storage.js";
 
 /** Announces "change", "added" once new steps are stored, and "delivered" with the server's answer. */
-export const outbox = Object.assign(new EventTarget(), { steps: [], diskFailing: false });
+export const outbox = Object.assign(new EventTarget(), {
+  steps: [],
+  loaded: false,
+  diskFailing: false,
+  serverFailing: false,
+});
 
 const otherTabs = new BroadcastChannel("wardcast-outbox");
 const beingWritten = new Set();
@@ -31,8 +40,17 @@ export async function add(steps, gone = []) {
 
 export const update = (steps, gone = []) => inTurn(() => write(steps, gone));
 
-/** Stores `change(steps)`, with nothing else from this tab in between. */
-export const revise = (change) => inTurn(async () => write(change(await load()), []));
+/** Stores `change(steps)` and deletes `gone`, with nothing else from this tab in between. */
+export const revise = (change, gone = []) => inTurn(async () => write(change(await load()), gone));
+
+/** Changes these steps as they are stored now, so that it brings back none that has left. */
+export function alter(steps, change) {
+  const ids = new Set(steps.map(({ id }) => id));
+  return revise((all) => all.filter(({ id }) => ids.has(id)).map((step) => ({ ...step, ...change(step) })));
+}
+
+export const stepsOf = (session) => outbox.steps.filter((step) => isSameSession(step.session, session));
+export const isOnset = (step) => step.kind === "record" && !step.context;
 
 /** Tries the disk again, if it has failed. */
 export const retryDisk = () => outbox.diskFailing && update([]);
@@ -64,6 +82,7 @@ export function waitingCount() {
   return new Set(waiting.map((step) => step.episode ?? step.id)).size;
 }
 
+/** @returns {Promise<any>} */
 function inTurn(work) {
   const result = turn.then(work);
   turn = result.catch(() => {});
@@ -78,6 +97,7 @@ async function write(steps, gone) {
 
 async function load(justWritten = []) {
   stored = await readSteps();
+  outbox.loaded = true;
   for (const step of justWritten) beingWritten.delete(step);
   lastOrder = Math.max(lastOrder, stored.at(-1)?.order ?? 0);
   publish();

@@ -1,91 +1,143 @@
-// The three large buttons. A finger, a mouse button or a key presses one, and the last to lift releases it.
+// The large buttons. A finger, a mouse button or a key presses one, and the last to lift releases it.
 
 import { h } from "../core/dom.js";
-import { BEHAVIORS, duration } from "../core/format.js";
+import { BEHAVIORS, MINUTE, duration } from "../core/format.js";
+import { recall, remember } from "../core/saved.js";
+import { followPresses, timeOf, whenLeft } from "./presses.js";
 
-const PADS = [
-  { behavior: "SIB", keys: ["Digit1", "Numpad1"] },
-  { behavior: "ED", keys: ["Digit2", "Numpad2"] },
-  { behavior: "ATO", keys: ["Digit3", "Numpad3"] },
-];
-const HINT = "Tap, or hold while it lasts";
 const FLASH_MS = 700;
+const NOT_RECORDED_MS = 2000;
+// With tap to start, a press that lasts this long is still a hold, as habit will have it.
+const HOLD_MS = 1000;
+const IMPLAUSIBLE_MS = 5 * MINUTE;
 
 export const isForShortcuts = (event) => !event.target.closest?.("input, select, textarea, dialog");
+export const tapsToStart = () => recall("tap-to-start", false);
+export const setTapsToStart = (wanted) => remember("tap-to-start", wanted);
 
-/** `press(behavior)` records an onset and returns {release}. */
-export function pads(scope, press) {
-  return h(
-    "div.pads",
-    PADS.map((pad, index) => buildPad(scope, press, pad, index + 1)),
-  );
-}
+export class Pad {
+  /** The episode that is going on, if any. */
+  hold = null;
+  #holders = new Set();
+  #hint = h("span.hint");
+  #flash = { state: "idle", text: "", until: 0 };
+  #latched = false;
+  #stopping = false;
+  #confirmedAt = 0;
+  #recorder;
 
-function buildPad(scope, press, { behavior, keys }, digit) {
-  const hint = h("span.hint", HINT);
-  const element = h(
-    "button.pad",
-    { type: "button", "data-behavior": behavior, "aria-keyshortcuts": digit },
-    h("kbd", { "aria-hidden": "true" }, digit),
-    h("strong", behavior),
-    h("span.name", BEHAVIORS[behavior]),
-    hint,
-  );
-  const holders = new Set();
-  let hold = null;
-  let timer;
-
-  function show(state, text) {
-    element.dataset.state = state;
-    hint.textContent = text;
+  /** `recorder` has press(term, at, latched) and resume(term), which return a hold, and takeBack(hold). */
+  constructor(scope, recorder, term, place) {
+    this.term = term;
+    this.#recorder = recorder;
+    const digit = place <= 9 ? place : null;
+    const isClass = term.name === term.counts_as;
+    this.element = h(
+      isClass ? "button.pad" : "button.pad.named",
+      { type: "button", "data-behavior": term.counts_as, "data-name": term.name, "aria-keyshortcuts": digit },
+      digit && h("kbd", { "aria-hidden": "true" }, digit),
+      h("strong", isClass ? term.name : term.label),
+      h("span.name", BEHAVIORS[term.counts_as]),
+      this.#hint,
+    );
+    followPresses(scope, this.element, {
+      touch: () => this.element.classList.add("touched"),
+      press: (id, at) => this.#down(id, at),
+      lift: (id, at) => this.#up(id, at),
+      swipe: (id) => this.#swiped(id),
+    });
+    this.#followKeys(scope, [`Digit${digit}`, `Numpad${digit}`]);
+    scope.onClose(() => this.stop());
+    this.hold = recorder.resume(term);
+    this.#latched = Boolean(this.hold);
+    scope.every(250, () => this.#draw());
   }
 
-  function down(holder) {
-    holders.add(holder);
-    if (hold) return;
-    hold = press(behavior);
-    const since = performance.now();
-    clearTimeout(timer);
-    show("held", "Recording");
-    timer = setInterval(() => show("held", `Recording, ${duration(performance.now() - since)}`), 1000);
+  /** It has gone on so long since anyone last said so that the button may be stuck or forgotten. */
+  get isInDoubt() {
+    return (
+      Boolean(this.hold) &&
+      performance.now() - Math.max(this.hold.pressedAt, this.#confirmedAt) > IMPLAUSIBLE_MS
+    );
   }
 
-  function up(holder) {
-    if (!holders.delete(holder) || holders.size) return;
-    hold.release();
-    hold = null;
-    clearInterval(timer);
-    show("done", "Recorded");
-    timer = setTimeout(() => show("idle", HINT), FLASH_MS);
+  confirm() {
+    this.#confirmedAt = performance.now();
   }
 
-  const isOurKey = (event) =>
-    keys.includes(event.code) || (event.target === element && [" ", "Enter"].includes(event.key));
+  stop(at = performance.now()) {
+    if (!this.hold) return;
+    this.hold.release(at);
+    this.hold = null;
+    this.#holders.clear();
+    this.#show("done", "Recorded", FLASH_MS);
+  }
 
-  scope.on(element, "pointerdown", (event) => event.button === 0 && down(event.pointerId));
-  for (const type of ["pointerup", "pointercancel"]) scope.on(window, type, (event) => up(event.pointerId));
-  scope.on(element, "contextmenu", (event) => event.preventDefault());
-  scope.on(window, "keydown", (event) => {
-    if (!isOurKey(event) || !isForShortcuts(event) || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    if (!event.repeat) down(event.code);
-  });
-  scope.on(window, "keyup", (event) => {
-    if (holders.has(event.code)) event.preventDefault();
-    up(event.code);
-  });
-  // Screen readers and switches click without any press.
-  scope.on(element, "click", (event) => {
-    if (event.detail !== 0 || event.pointerType) return;
-    down("click");
-    up("click");
-  });
+  #down(holder, at) {
+    this.element.classList.remove("touched");
+    const isFirst = this.#holders.size === 0;
+    this.#holders.add(holder);
+    if (isFirst) this.#stopping = Boolean(this.hold);
+    if (this.hold) return;
+    this.#latched = tapsToStart();
+    this.hold = this.#recorder.press(this.term, at, this.#latched);
+    this.#draw();
+  }
 
-  // No release reaches a page that has lost the focus.
-  const letGo = () => [...holders].forEach(up);
-  scope.on(window, "blur", letGo);
-  scope.on(window, "pagehide", letGo);
-  scope.on(document, "visibilitychange", letGo);
-  scope.onClose(letGo);
-  return element;
+  #up(holder, at) {
+    if (!this.#holders.delete(holder) || this.#holders.size || !this.hold) return;
+    if (!this.#latched || this.#stopping || at - this.hold.pressedAt > HOLD_MS) this.stop(at);
+  }
+
+  #swiped(holder) {
+    this.element.classList.remove("touched");
+    const { hold } = this;
+    if (this.#holders.delete(holder) && !this.#holders.size && !this.#stopping) {
+      this.stop();
+      this.#recorder.takeBack(hold);
+    }
+    this.#show("idle", "A swipe: not recorded", NOT_RECORDED_MS);
+  }
+
+  #followKeys(scope, keys) {
+    const isOurKey = (event) =>
+      keys.includes(event.code) || (event.target === this.element && [" ", "Enter"].includes(event.key));
+    scope.on(window, "keydown", (event) => {
+      if (!isOurKey(event) || !isForShortcuts(event) || event.ctrlKey || event.metaKey || event.altKey)
+        return;
+      event.preventDefault();
+      if (!event.repeat) this.#down(event.code, timeOf(event));
+    });
+    scope.on(window, "keyup", (event) => {
+      if (this.#holders.has(event.code)) event.preventDefault();
+      this.#up(event.code, timeOf(event));
+    });
+    // Screen readers and switches click without any press.
+    scope.on(this.element, "click", (event) => {
+      if (event.detail !== 0 || event.pointerType) return;
+      const at = performance.now();
+      this.#down("click", at);
+      this.#up("click", at);
+    });
+    whenLeft(scope, () => [...this.#holders].forEach((holder) => this.#up(holder, performance.now())));
+  }
+
+  #show(state, text, ms) {
+    this.#flash = { state, text, until: performance.now() + ms };
+    this.#draw();
+  }
+
+  #draw() {
+    const idle = { state: "idle", text: tapsToStart() ? "Tap to start" : "Tap, or hold while it lasts" };
+    const resting = performance.now() < this.#flash.until ? this.#flash : idle;
+    const { state, text } = this.hold ? { state: "held", text: this.#holdHint() } : resting;
+    if (this.element.dataset.state !== state) this.element.dataset.state = state;
+    if (this.#hint.textContent !== text) this.#hint.textContent = text;
+  }
+
+  #holdHint() {
+    const length = performance.now() - this.hold.pressedAt;
+    const word = this.isInDoubt ? "Still going on? Recording" : "Recording";
+    return `${word}${length < 1000 ? "" : `, ${duration(length)}`}${this.#latched ? ". Tap to stop" : ""}`;
+  }
 }

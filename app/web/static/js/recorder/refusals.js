@@ -4,17 +4,36 @@ import { h } from "../core/dom.js";
 import { plural, timeOfDay, when } from "../core/format.js";
 import { ask, dialog } from "../core/forms.js";
 import { button, notice } from "../core/widgets.js";
-import { discard, moveToNewSession, refusedEpisodes, tryAgain } from "./actions.js";
-import { refusedSteps, stuckWith } from "./outbox.js";
+import { discard, refusedEpisodes, tryAgain } from "./actions.js";
+import { wordFor } from "./entries.js";
+import { missedCallNotices } from "./help-control.js";
+import { obstacleNotice, obstructedSteps } from "./obstacles.js";
+import { isOnset, refusedSteps, stuckWith } from "./outbox.js";
+import { moveToNewSession } from "./session-actions.js";
+import { isRecording, recording } from "./sessions.js";
 
 const KINDS = {
   start: "Start of the session",
+  handover: "A handover",
   amend: "A correction",
   retract: "An undo",
   end: "End of the session",
 };
 
+/** Whatever did not get through and needs a person, but for what an open recorder says itself. */
 export function refusalNotice() {
+  const onRecorder = Boolean(recording() && document.querySelector(".recorder"));
+  const notices = [
+    ...missedCallNotices(onRecorder && recording().patient_id),
+    ...obstructedSteps()
+      .filter(({ session }) => !(onRecorder && isRecording(session)))
+      .map(obstacleNotice),
+    refusedEntries(),
+  ].filter(Boolean);
+  return notices.length > 0 && notices;
+}
+
+function refusedEntries() {
   const count = refusedSteps().length;
   const text = [
     h("strong", `${plural(count, "entry was", "entries were")} refused.`),
@@ -24,7 +43,7 @@ export function refusalNotice() {
 }
 
 function describe({ kind, session, body }) {
-  return `${session.patient_id}: ${KINDS[kind] ?? `${body.behavior} at ${when(body.at, timeOfDay)}`}`;
+  return `${session.patient_id}: ${KINDS[kind] ?? `${wordFor(body)} at ${when(body.at, timeOfDay)}`}`;
 }
 
 /** The server's reason, without the field's name and with times as the rest of the screen shows them. */
@@ -45,7 +64,7 @@ function review() {
         h("p.muted", inLocalTime(step.refusal)),
         h(
           "div.actions",
-          step.kind === "record" &&
+          isOnset(step) &&
             button(
               "Start a new session from here",
               closing(() => move(step)),
@@ -68,7 +87,6 @@ function review() {
 
 function move({ session, body }) {
   moveToNewSession(refusedEpisodes(session, body.at));
-  window.dispatchEvent(new HashChangeEvent("hashchange")); // the recorder opens again, on the new session
 }
 
 function confirmDiscard(step) {
