@@ -14,6 +14,7 @@ from app.db import Transaction
 from app.errors import InvalidInput
 from app.http.fields import Identifier, Name, TimeZone
 from app.settings import load_settings
+from app.sessions.timezones import change_timezone
 from app.wards import store as wards
 
 cli = typer.Typer()
@@ -115,7 +116,7 @@ def create_ward(
     with database() as db, db.write() as tx:
         created = wards.add_ward(tx, operator(), ward, name)
         if created and timezone:
-            wards.set_timezone(tx, operator(), ward, timezone)
+            change_timezone(tx, operator(), ward, timezone)
     say(f"Created the ward {ward}." if created else f"The ward {ward} exists already, and is unchanged.")
 
 
@@ -131,7 +132,7 @@ def set_timezone(ward: str, zone: str) -> None:
     """Set the time zone that gives the ward its days and hours, such as Europe/Oslo."""
     checked("WARD", Identifier, ward)
     with database() as db, db.write() as tx:
-        wards.set_timezone(tx, operator(), ward, checked("ZONE", TimeZone, zone))
+        change_timezone(tx, operator(), ward, checked("ZONE", TimeZone, zone))
 
 
 @_ward.command("list")
