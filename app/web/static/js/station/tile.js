@@ -16,13 +16,16 @@ import { badge, link } from "../core/widgets.js";
 import { standing } from "./alerts.js";
 import { latestBehavior } from "./words.js";
 
+const LONG_ID = 12;
+
 const fact = (...content) => h("div.facts", content);
 
 /** For a patient who is observed, or has an alert. `usualMinutes` is the horizon that the heading names. */
 export function tile(patient, trends, usualMinutes) {
   const { id, session, facts, forecast, alert, state } = patient;
   const answer = alert && state.name !== "offline" && standing(alert);
-  const place = [facts.room && roomName(facts.room), session?.observer].filter(Boolean).join(" · ");
+  const [room, observer] = [facts.room && roomName(facts.room), session?.observer];
+  const place = room && observer ? `${room} · ${observer}` : room || (observer && `With ${observer}`);
   return patientLink(
     "a.tile",
     id,
@@ -57,7 +60,7 @@ export function absentTile({ id, facts }) {
 }
 
 function patientLink(selector, id, tone, label, ...content) {
-  const top = h("div.line", h("strong.id", { title: id }, id), label);
+  const top = h("div.line", h("strong.id", { class: id.length > LONG_ID ? "long" : null }, id), label);
   return h(
     "li",
     { "data-key": id },
