@@ -92,6 +92,10 @@ def log_in_with_token(page, token):
 def pick(page, patient):
     enter(page, patient=patient)
     click(page, "Start or join")
+    take_over = page.locator("dialog").get_by_role("button", name="Take over")
+    expect(page.locator(".pads").or_(take_over)).to_be_visible()
+    if take_over.count():
+        take_over.click()
     expect(page.locator(".pads")).to_be_visible()
 
 
