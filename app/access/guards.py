@@ -31,7 +31,7 @@ def idle_limit(settings: Settings) -> int:
 def check_origin(connection: HTTPConnection, settings: Settings) -> None:
     """Browsers send cookies on behalf of any page, so refuse pages of other sites."""
     origin = connection.headers.get("origin")
-    if origin is None or origin in settings.allowed_origins:
+    if origin is None or origin == settings.public_url or origin in settings.allowed_origins:
         return
     if origin.partition("://")[2] != connection.headers.get("host"):
         raise Forbidden("the request's Origin is another site")
@@ -50,6 +50,7 @@ def _require(role: Role) -> Callable[..., Caller]:
             caller = logins.by_cookie(services.db, cookie, extend_by)
         else:
             raise Unauthenticated("send `Authorization: Bearer TOKEN`, or log in")
+        services.contacts.note(caller.account_id, services.db.clock())
         caller.require_role(role)
         return caller
 

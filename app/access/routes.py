@@ -1,8 +1,9 @@
 from fastapi import APIRouter
 
-from app.access import admin_routes, device_routes, login_routes
+from app.access import admin_routes, device_routes, login_routes, sso_routes
 
 router = APIRouter()
 router.include_router(login_routes.router)
+router.include_router(sso_routes.router)
 router.include_router(admin_routes.router)
 router.include_router(device_routes.router)

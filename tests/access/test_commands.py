@@ -11,6 +11,7 @@ def test_tokens_users_and_wards_are_managed_from_the_command_line(ward, wardcast
     assert re.fullmatch(r"wc_[\w-]{43}\n", token)
     tablet = ward.client(token.strip())
     assert ok(tablet.get("/v1/me"))["wards"] == ["east"]
+    ok(ward.client().post("/auth/pair", json={"code": wardcast("token", "pair", "tablet")}))
     wardcast("token", "revoke", "tablet")
     assert tablet.get("/v1/me").status_code == 401
 

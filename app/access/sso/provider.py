@@ -1,10 +1,12 @@
 """Talks to the identity provider, and believes only what it can verify."""
 
+import base64
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+from urllib.parse import quote
 
 import requests
 from authlib.integrations.requests_client import OAuth2Session, OAuthError
@@ -171,13 +173,15 @@ class Provider:
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
-        settings, secret = self._settings, self._settings.oidc_client_secret
+        settings = self._settings
+        client_id = settings.oidc_client_id or ""
+        secret = settings.oidc_client_secret.get_secret_value() if settings.oidc_client_secret else ""
         methods = self._metadata.get("token_endpoint_auth_methods_supported") or ["client_secret_basic"]
-        method = "client_secret_basic" if "client_secret_basic" in methods else "client_secret_post"
+        method = _basic_header if "client_secret_basic" in methods else "client_secret_post"
         try:
             with OAuth2Session(
-                settings.oidc_client_id,
-                secret and secret.get_secret_value(),
+                client_id,
+                secret,
                 token_endpoint_auth_method=method if secret else "none",
                 scope=settings.oidc_scopes,
                 redirect_uri=f"{settings.public_url}{CALLBACK}",
@@ -191,6 +195,15 @@ class Provider:
             raise failure(f"it answered {error.error!r}: {error.description!r}") from error
         except (requests.RequestException, ValueError) as error:
             raise ProviderAway(str(error)) from error
+
+
+def _basic_header(
+    client: Any, _method: str, url: str, headers: dict[str, str], body: str
+) -> tuple[str, dict[str, str], str]:
+    """Authlib's own leaves out the escaping that RFC 6749 asks for, so a secret with a `+` is refused."""
+    pair = f"{quote(client.client_id, safe='')}:{quote(client.client_secret, safe='')}"
+    headers["Authorization"] = f"Basic {base64.b64encode(pair.encode()).decode()}"
+    return url, headers, body
 
 
 def _fetch(url: str, headers: Mapping[str, str] | None = None) -> dict[str, Any]:

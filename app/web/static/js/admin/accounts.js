@@ -1,11 +1,11 @@
-// Users and device tokens.
+// Users, and what they share with devices.
 
 import { account, currentWard } from "../core/account.js";
 import { allItems, post, request } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { day, sentenceCase } from "../core/format.js";
-import { NEW_PASSWORD, VERBATIM, ask, checkbox, choice, field, showSecret } from "../core/forms.js";
-import { button, card, table } from "../core/widgets.js";
+import { NEW_PASSWORD, VERBATIM, ask, checkbox, choice, field } from "../core/forms.js";
+import { badge, button, card, table, toast } from "../core/widgets.js";
 
 const ROLES = [
   ["viewer", "Viewer: sees the board"],
@@ -40,61 +40,27 @@ export async function usersPage(root) {
         "Leave it empty to keep the present one.",
       ),
     );
-  const actions = (user) => [
-    button("Edit", () => edit(user)),
-    revokeButton(url, user, () => usersPage(root)),
-  ];
-  fill(
-    root,
-    card(
-      ["Users", button("Add a user", add, { class: "primary" })],
-      accountTable(await allItems(url), actions, "No users yet"),
-    ),
-  );
-}
-
-export async function devicesPage(root) {
-  const url = "/v1/admin/tokens";
-  async function create({ name }, data) {
-    const { token } = await post(url, { name: name.trim(), ...access(data) });
-    showSecret(
-      "Device token",
-      "It is shown only this once. On the device, choose “Use a device token” and enter it.",
-      token,
-    );
-    await devicesPage(root);
+  async function readmit({ id, name }) {
+    await post(`${url}/${id}/readmit`);
+    toast(`${name} can sign on again, and then gets a new account.`);
+    await usersPage(root);
   }
-  const add = () =>
-    ask(
-      { title: "Add a device", confirm: "Create token", action: create },
-      field(
-        "Name",
-        "name",
-        { required: true },
-        "Shown when the device acknowledges an alert, such as “Day room tablet”.",
-      ),
-      accessFields(),
-    );
+  const actions = (user) =>
+    user.revoked_at
+      ? [
+          h("span.muted", `Revoked ${day(user.revoked_at)}`),
+          user.sso && button("Allow again", () => readmit(user)),
+        ]
+      : [!user.sso && button("Edit", () => edit(user)), revokeButton(url, user, () => usersPage(root))];
   fill(
     root,
-    card(
-      ["Device tokens", button("Add a device", add, { class: "primary" })],
-      h(
-        "p.muted",
-        "For tablets, wall displays and other programs. A viewer's or observer's token is never logged out for being idle.",
-      ),
-      accountTable(
-        await allItems(url),
-        (token) => revokeButton(url, token, () => devicesPage(root)),
-        "No device tokens yet",
-      ),
-    ),
+    card(["Users", button("Add a user", add, { class: "primary" })], userTable(await allItems(url), actions)),
   );
 }
 
-const access = (data) => ({ role: data.get("role"), wards: data.getAll("ward") });
+export const access = (data) => ({ role: data.get("role"), wards: data.getAll("ward") });
 
-function accessFields({ role = "observer", wards = [currentWard().id] } = {}) {
+export function accessFields({ role = "observer", wards = [currentWard().id] } = {}) {
   const boxes = account.wards.map(({ id, name }) => checkbox(name, "ward", wards.includes(id), id));
   const [roleField, wardFields] = [
     choice("Role", "role", ROLES, role),
@@ -111,18 +77,20 @@ function accessFields({ role = "observer", wards = [currentWard().id] } = {}) {
   return h("div.stack", { onchange: check }, roleField, wardFields);
 }
 
-function accountTable(accounts, actions, whenEmpty) {
+export const wardsOf = ({ role, wards }) => (role === "admin" ? "All" : wards.join(", ") || "None");
+
+function userTable(users, actions) {
   const columns = {
-    Name: (one) => h("strong", one.name),
+    Name: (one) => [h("strong", one.name), one.sso && badge("plain", "Single sign-on")],
     Role: (one) => sentenceCase(one.role),
-    Wards: (one) => (one.role === "admin" ? "All" : one.wards.join(", ")),
+    Wards: wardsOf,
     Created: (one) => day(one.created_at),
-    Actions: (one) => (one.revoked_at ? h("span.muted", `Revoked ${day(one.revoked_at)}`) : actions(one)),
+    Actions: actions,
   };
-  return table(columns, accounts, whenEmpty);
+  return table(columns, users, "No users yet");
 }
 
-function revokeButton(url, { id, name }, reload) {
+export function revokeButton(url, { id, name }, reload) {
   const action = () => request("DELETE", `${url}/${id}`).then(reload);
   const confirm = () =>
     ask(
@@ -131,3 +99,4 @@ function revokeButton(url, { id, name }, reload) {
     );
   return button("Revoke", confirm, { class: "danger" });
 }
+export { devicesPage } from "./devices.js";

@@ -17,6 +17,7 @@ export const account = Object.assign(new EventTarget(), {
   simulated: recall("simulated", false),
   chosenWard: recall("ward"),
   needsSetup: false,
+  signOnUrl: recall("signOnUrl"),
   expired: false,
 });
 
@@ -42,17 +43,19 @@ export async function syncWithServer() {
   const status = await request("GET", "/auth/status", { timeout: STATUS_TIMEOUT_MS });
   learn(status.server_time, askedAt);
   account.needsSetup = status.needs_setup;
-  keep({ simulated: status.simulated });
+  keep({ simulated: status.simulated, signOnUrl: status.sign_on_url });
 }
 
+const who = () => JSON.stringify([account.me?.name, account.me?.role, account.expired, currentWard()?.id]);
+
 export async function refreshAccount(read = poll) {
-  const before = JSON.stringify([account.me, account.expired, currentWard()?.id]);
-  const [{ name, role }, wards, model] = await Promise.all(
+  const before = who();
+  const [{ name, role, has_password }, wards, model] = await Promise.all(
     ["/v1/me", "/v1/wards", "/v1/model"].map((url) => read(url)),
   );
   account.expired = false;
-  keep({ me: { name, role }, wards: wards.items, model });
-  if (JSON.stringify([account.me, false, currentWard()?.id]) !== before) announce(account, "login");
+  keep({ me: { name, role, has_password }, wards: wards.items, model });
+  if (who() !== before) announce(account, "login");
 }
 
 export async function checkIn() {
