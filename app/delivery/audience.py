@@ -6,9 +6,9 @@ from app.delivery.interface import Stored
 from app.delivery.tables import destinations
 
 _owners = accounts.alias("owners")
-WITH_OWNERS = destinations.outerjoin(
-    _owners, (_owners.c.id == destinations.c.account_id) & _owners.c.revoked_at.is_(None)
-)
+# 0 means that single sign-on has withdrawn them. A provider that is only away must not silence every phone.
+_IN_GOOD_STANDING = _owners.c.revoked_at.is_(None) & _owners.c.trusted_until.is_distinct_from(0)
+WITH_OWNERS = destinations.outerjoin(_owners, (_owners.c.id == destinations.c.account_id) & _IN_GOOD_STANDING)
 # What `owner` and `may_be_told` read.
 STANDING = (
     *destinations.c["id", "kind", "ward", "disabled_reason", "account_id", "ends_at"],

@@ -25,11 +25,11 @@ _ENDINGS = {
     "ended_by_staff": ("Over", "Staff have ended it."),
     "retracted": ("Withdrawn", "The entries behind it were undone."),
     "voided": ("Withdrawn", "Its session was recorded by mistake."),
-    "moved": ("Withdrawn", "It was about another patient, whose own alert takes its place."),
-    "transferred": ("Transferred", "The patient is now on another ward, and the alert goes on there."),
+    "moved": ("Replaced", "The patient's id was corrected. If the alert still holds, a new one follows."),
+    "transferred": ("Transferred", "The patient is now on another ward, which takes over the alert."),
     "discharged": ("Closed", "The patient was discharged."),
     "session_ended": ("Closed", "Observation has ended, so the risk is no longer known."),
-    "session_abandoned": ("Closed", "The tablet has been silent for hours, so the risk is no longer known."),
+    "session_abandoned": ("Closed", "Its session ended by itself, so the risk is no longer known."),
     "turned_off": ("Closed", "This kind of alert was turned off."),
 }
 

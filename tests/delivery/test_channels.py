@@ -108,7 +108,7 @@ def test_a_call_for_help_follows_a_transfer_and_names_each_wards_own_room(ward, 
         answer(ward, alert)
 
     assert ntfy.titles() == ["Call for help: Main ward, room 4", "Transferred: Main ward"]
-    assert "the alert goes on there" in ntfy.wait(2).json["message"]
+    assert "which takes over the alert" in ntfy.wait(2).json["message"]
     assert program.story() == [("alert.raised", "help"), ("alert.resolved", "transferred")]
     assert "Zoe" not in repr(ntfy.requests + program.requests)
     assert east.titles() == [

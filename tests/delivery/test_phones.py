@@ -3,6 +3,7 @@
 import pytest
 
 from app.access import accounts
+from app.access.sso.users import end_logins
 from app.clock import HOUR
 from app.delivery import store
 from app.delivery.tables import destinations
@@ -79,7 +80,8 @@ def test_a_ticket_does_not_answer_an_alert_that_has_risen_since(ward, push):
 
 def test_pushes_and_tickets_stop_with_the_duty_the_account_the_role_or_the_ward(ward, steady, push):
     ward.token("viewer", ["east"])
-    phones = {name: Phone(push) for name in ("stays", "leaves", "times out", "revoked", "demoted", "moved")}
+    names = ("stays", "leaves", "times out", "revoked", "withdrawn", "demoted", "moved")
+    phones = {name: Phone(push) for name in names}
     clients = {name: nurse(ward, name) for name in phones}
     duties = {
         name: ok(phone.go_on_duty(clients[name], hours=0.01 if name == "times out" else 12))
@@ -95,6 +97,7 @@ def test_pushes_and_tickets_stop_with_the_duty_the_account_the_role_or_the_ward(
     assert "someone else's" in refusal(clients["stays"].delete(leaving), 403)
     ok(clients["leaves"].delete(leaving), 204)
     with ward.db.write() as tx:
+        end_logins(tx, accounts.find_account(tx, "token", "withdrawn").id)
         accounts.revoke(tx, TESTER, accounts.find_account(tx, "token", "revoked"))
         accounts.change_access(tx, TESTER, accounts.find_account(tx, "token", "demoted"), "viewer", None)
         accounts.change_access(tx, TESTER, accounts.find_account(tx, "token", "moved"), None, ["east"])

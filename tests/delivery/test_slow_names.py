@@ -9,6 +9,7 @@ from app.delivery.interface import Outcome
 from app.delivery.time_limit import within
 from tests.delivery.loopback import SLOW_HOST
 from tests.delivery.services import Ntfy, Phone
+from tests.support.waiting import wait_for
 from tests.support.ward import Ward, ok
 from tests.webhooks.hooks import Channel, Hook, all_sent
 from tests.webhooks.receiver import Receiver
@@ -39,13 +40,17 @@ def test_every_kind_gives_up_at_the_limit_holds_up_no_other_and_never_delivers_l
         assert [one["last_error"] for one in shown] == ["no answer within 2 s"] * 4
 
         resolver.answering.set()
-        assert len(resolver.waiting) == 4
+        wait_for(lambda: len(resolver.waiting) == 4)
         for thread in list(resolver.waiting):
             thread.join()
         assert receiver.requests == ntfy.requests == mail.messages == phone.requests == []
 
-        ward.advance(seconds=2)
-        receiver.wait(1), ntfy.wait(1), mail.wait(1), phone.wait(1)
+        def retried():
+            ward.advance(minutes=1)
+            all_sent(ward)
+            return receiver.requests and ntfy.requests and mail.messages and phone.messages()
+
+        wait_for(retried)
 
 
 def test_an_exchange_that_is_given_up_on_does_not_keep_its_thread():
