@@ -75,3 +75,10 @@ export function curve(points, x, y) {
 export function figure(title, drawing, caption) {
   return h("figure", h("h3", title), drawing, caption && h("figcaption", caption));
 }
+
+/** Of a whole card's and a half card's content inside `element`, as the style sheet lays them out. */
+export function contentWidths(element) {
+  const outer = Math.max(element.clientWidth, 280);
+  const padding = innerWidth > 700 ? 42 : 30;
+  return [outer - padding, (outer >= 856 ? (outer - 16) / 2 : outer) - padding];
+}

@@ -11,7 +11,7 @@ export function comparison({ comparison: compared, model }, width) {
   if (!compared)
     return empty(
       "Not available",
-      "The active model has no bursts, so it has no baseline or branching factor to compare.",
+      "The model in use knows nothing of bursts, so there is nothing to compare.",
     );
   const others = model.source === "published" ? "Study" : "Unit";
   const rows = (measure) => [
@@ -19,13 +19,13 @@ export function comparison({ comparison: compared, model }, width) {
     ...(compared.individual ? [["Own", compared[`patient_${measure}`]]] : []),
   ];
   return [
-    intervals("Baseline: unprompted onsets per hour", rows("baseline"), 60, width),
-    intervals("Branching factor: further onsets that each one brings", rows("branching"), 1, width),
+    intervals("Onsets an hour that come out of calm", rows("baseline"), 60, width),
+    intervals("Further onsets that each one brings", rows("branching"), 1, width),
     h(
       "p.muted",
       compared.individual
-        ? "Medians with 90% intervals. Near a branching factor of 1, bursts keep themselves going."
-        : "The active model treats all patients alike. The personal model learns each one's own figures.",
+        ? "Best estimates, with their likely ranges (90%). When each onset brings about one more, bursts keep themselves going."
+        : "The model in use treats all patients alike. An admin can fit one that learns each patient's own figures.",
     ),
   ];
 }

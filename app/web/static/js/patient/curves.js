@@ -26,10 +26,10 @@ export function sessionCurves({ session, timeline, episodes }, width) {
     episodeLanes(episodes, timeline.onsets, across, width),
     plot("Chance of an onset in the next 5 minutes", series("p_onset"), shareAxis()),
     plot(
-      "Intensity, in onsets per minute",
+      "Pace: onsets a minute, as the model saw it",
       intensity,
       numberAxis(Math.max(...intensity.map(({ q95 }) => q95))),
-      "Lines are medians, and shading is the 90% band, which is thin where the model is sure. Both come from the model that is active now.",
+      "Lines are best estimates, and shading is the likely range (90%), which is thin where the model is sure. Both come from the model that is in use now.",
     ),
   ];
 }

@@ -30,13 +30,16 @@ export function fan(forecast, width) {
     Within: (one) => `${one.horizon_min} min`,
     "Any onset": (one) => chance(one.p_onset.median),
     ...Object.fromEntries(behaviors.map((code) => [code, (one) => chance(one.p_behavior[code].median)])),
-    Onsets: (one) => `${one.count.median} (${countRange(one.count)})`,
+    "Likely onsets": (one) => countRange(one.count),
   };
   return [
     h(
       "figure",
       drawing,
-      h("figcaption", "Total onsets by minutes ahead: the median, and the 50% and 90% ranges."),
+      h(
+        "figcaption",
+        "Total onsets by minutes ahead. Half the time the total is in the darker shade, and nine times in ten within the paler one.",
+      ),
     ),
     h(
       "div.compact",

@@ -1,208 +1,31 @@
-// @ts-nocheck
-// One patient: the present risk, a session through time, and earlier sessions.
+// One patient. It opens on the stay, and a session's forecasts are a level down.
 
-import { may } from "../core/account.js";
-import { allItems, get, ignoreApiError, path, poll } from "../core/api.js";
-import { now, stopwatch } from "../core/clock.js";
-import { fill, h, patch } from "../core/dom.js";
-import { MINUTE, NO_VALUE, ago, chance, iso, timeOfDay } from "../core/format.js";
-import { horizonOf, isTrustworthy, riskState, stateBadge } from "../core/risk.js";
-import { badge, button, card, empty, link, stat } from "../core/widgets.js";
-import { alertCard } from "../station/alerts.js";
-import { feed } from "../station/feed.js";
-import { comparison } from "./comparison.js";
-import { sessionCurves } from "./curves.js";
-import { FAN_HORIZONS, fan } from "./fan.js";
-import { alertTable, sessionLength, sessionTable, sessionTitle, starterTable } from "./history.js";
+import { account } from "../core/account.js";
+import { fill, h } from "../core/dom.js";
+import { empty } from "../core/widgets.js";
+import { buttonsPage } from "./buttons.js";
+import { findPatient } from "./census.js";
+import { sessionPage } from "./session.js";
+import { sheetPage } from "./sheet.js";
+import { stayPage } from "./stay.js";
+import { patientTop } from "./top.js";
 
-const REREAD_MS = 10_000;
-const READ_LASTS_MS = 25_000;
-const SPANS = [
-  ["Last 15 min", 15 * MINUTE],
-  ["Last hour", 60 * MINUTE],
-  ["Whole session", Infinity],
-];
+const PAGES = { stay: stayPage, session: sessionPage, buttons: buttonsPage, sheet: sheetPage };
 
-export async function patientScreen(root, scope, { id = "", session: sessionId }) {
-  const sessions = id ? await allItems("/v1/sessions", { patient_id: id }) : [];
-  const session = sessionId ? sessions.find((one) => one.id === sessionId) : sessions[0];
-  if (!session) return fill(root, h("h1", id || "Patient"), empty("There is no such session on your wards"));
-  const view = new PatientView(root, sessions, session);
-  await view.read(get);
-  scope.on(feed, "change", () => view.drawPresent());
-  scope.on(window, "resize", () => view.draw());
-  const gone = (error) =>
-    error.status === 404 ? fill(root, empty("This session is no longer stored")) : ignoreApiError(error);
-  scope.every(1000, () => view.isBehind && view.read(poll).catch(gone));
+export async function patientScreen(root, scope, query) {
+  const { id = "", session } = query;
+  const page = Object.hasOwn(PAGES, query.page) ? query.page : session ? "session" : "stay";
+  const found = id && (await findPatient(id).catch((error) => forOwnSessions(error, id, page)));
+  if (!found) return fill(root, h("h1", id || "Patient"), empty("There is no such patient on your wards"));
+  const zone = account.wards.find((ward) => ward.id === found.ward)?.timezone ?? "UTC";
+  const patient = { ...found, zone };
+  const content = h("div.stack", empty("Loading…"));
+  fill(root, page !== "sheet" && patientTop(patient, page, scope), content);
+  await PAGES[page](content, scope, patient, query);
 }
 
-class PatientView {
-  #top = h("div.stack");
-  #body = h("div.stack");
-  #span = Infinity;
-  #moment = null;
-  #reads = 0;
-  #data = null;
-  #drawnLive = null;
-
-  constructor(root, sessions, session) {
-    Object.assign(this, { sessions, session });
-    fill(root, this.#top, this.#body);
-  }
-
-  get isBehind() {
-    const live = feed.forecast(this.session.id);
-    const newOnset = live && live.onsets !== this.#data.forecast.onsets;
-    return this.#top.isConnected && !this.session.ended_at && (newOnset || this.#data.age() > REREAD_MS);
-  }
-
-  async read(ask = get) {
-    const [url, number, age] = [path`/v1/sessions/${this.session.id}`, ++this.#reads, stopwatch()];
-    const session = await ask(url);
-    const since = Math.max(Date.parse(session.started_at), new Date(session.ended_at ?? now()) - this.#span);
-    const [timeline, forecast, episodes, alerts] = await Promise.all([
-      ask(`${url}/timeline`, { since: iso(since) }),
-      ask(`${url}/forecast`, { horizon: FAN_HORIZONS, at: this.#moment && iso(this.#moment) }),
-      allItems(`${url}/onsets`, {}, ask),
-      allItems("/v1/alerts", { session_id: session.id }, ask),
-    ]);
-    if (number !== this.#reads) return;
-    this.session = session;
-    this.#data = { session, timeline, forecast, episodes, alerts, age };
-    this.draw();
-  }
-
-  /** The stream follows one ward, so a session on another is only as live as its last read. */
-  get #present() {
-    if (this.session.ended_at) return null;
-    if (this.session.ward === feed.ward) return feed.forecast(this.session.id);
-    return feed.live && this.#data.age() < READ_LASTS_MS ? this.#data.forecast : null;
-  }
-
-  get #openAlerts() {
-    const alerts = this.session.ward === feed.ward ? [...feed.alerts.values()] : this.#data.alerts;
-    return alerts.filter((alert) => alert.session_id === this.session.id && !alert.resolved_at);
-  }
-
-  drawPresent() {
-    const { session } = this;
-    const [forecast, alerts] = [this.#present, this.#openAlerts];
-    const state = riskState(
-      forecast,
-      alerts.find((alert) => alert.kind === "risk"),
-    );
-    const policy = link("policy", { patient: session.patient_id, ward: session.ward });
-    patch(
-      this.#top,
-      h(
-        "div.heading",
-        h(
-          "div.title",
-          h("h1", session.patient_id),
-          session.ended_at ? badge("quiet", "Past session") : stateBadge(state),
-          h("span.muted", sessionTitle(session)),
-        ),
-        may("clinician") && h("a.button", { href: policy }, "Alert policy for this patient"),
-      ),
-      h(
-        "div.card",
-        h(
-          "div.stats",
-          !session.ended_at && presentStats(forecast),
-          stat("Episodes", this.#data.episodes.length),
-          stat("Observed for", sessionLength(session)),
-        ),
-      ),
-      alerts.length > 0 && h("ul.columns", alerts.map(alertCard)),
-    );
-    if (this.#fanIsLive !== this.#drawnLive) this.draw();
-  }
-
-  get #fanIsLive() {
-    return isTrustworthy(this.#present) && this.#data.age() < READ_LASTS_MS;
-  }
-
-  draw() {
-    const data = this.#data;
-    this.#drawnLive = this.#fanIsLive;
-    this.drawPresent();
-    const [whole, half] = this.#widths();
-    const explained = data.timeline.onsets.some((onset) => onset.p_started_burst != null);
-    const title = this.session.ended_at
-      ? "The session"
-      : `The session up to ${timeOfDay(data.timeline.points.at(-1).at)}`;
-    patch(
-      this.#body,
-      card(
-        [
-          title,
-          SPANS.map(([label, span]) =>
-            button(label, () => this.#zoom(span), { "aria-pressed": String(span === this.#span) }),
-          ),
-        ],
-        sessionCurves(data, whole),
-        explained &&
-          h(
-            "details",
-            h("summary", "List the onsets that started a burst"),
-            h("div.compact", starterTable(data)),
-          ),
-      ),
-      h("div.columns", this.#fanCard(half), card("Against the unit", comparison(data.timeline, half))),
-      card("Alerts in this session", alertTable(data.alerts)),
-      card(
-        "Sessions",
-        sessionTable(
-          this.sessions.map((one) => (one.id === this.session.id ? this.session : one)),
-          this.session,
-        ),
-      ),
-    );
-  }
-
-  /** Of a whole card's and a half card's content, as the style sheet lays them out. */
-  #widths() {
-    const outer = this.#top.clientWidth;
-    const padding = innerWidth > 700 ? 42 : 30;
-    return [outer - padding, (outer >= 856 ? (outer - 16) / 2 : outer) - padding];
-  }
-
-  #zoom(span) {
-    this.#span = span;
-    return this.read();
-  }
-
-  #fanCard(width) {
-    const { session, forecast } = this.#data;
-    if (!session.ended_at) {
-      const unknown = empty(
-        "No forecast just now",
-        "It needs a live connection, an observer, and no episode in progress.",
-      );
-      return card("Onsets to expect", this.#fanIsLive ? fan(forecast, width) : unknown);
-    }
-    const [start, end] = [Date.parse(session.started_at), Date.parse(session.ended_at)];
-    const minutes = Math.ceil((end - start) / MINUTE);
-    const onchange = ({ target }) => {
-      this.#moment = Math.min(end, start + target.value * MINUTE);
-      this.read().catch(ignoreApiError);
-    };
-    const slider = h("input", { type: "range", min: 0, max: minutes, value: minutes, onchange });
-    const shown = `As forecast ${Math.round((Date.parse(forecast.at) - start) / MINUTE)} min into the session`;
-    return card("Onsets to expect", h("label.field", h("span", shown), slider), fan(forecast, width));
-  }
-}
-
-function presentStats(forecast) {
-  const { p_onset, p_behavior } = isTrustworthy(forecast) ? horizonOf(forecast, 5) : {};
-  const lastOnset = forecast && (forecast.last_onset_at ? ago(forecast.last_onset_at) : "None");
-  return [
-    stat(
-      "Onset in the next 5 min",
-      p_onset ? chance(p_onset.median) : NO_VALUE,
-      p_onset && `90% band ${chance(p_onset.q05)} to ${chance(p_onset.q95)}`,
-    ),
-    Object.entries(p_behavior ?? {}).map(([code, { median }]) => stat(`${code} in 5 min`, chance(median))),
-    stat("Last onset", lastOnset ?? NO_VALUE, forecast?.in_episode && "Episode in progress"),
-  ];
+/** A patient who has moved to another ward can still have sessions on ours. */
+function forOwnSessions(error, id, page) {
+  if (error.status === 403 && page === "session") return { patient_id: id, elsewhere: true };
+  throw error;
 }
