@@ -122,9 +122,12 @@ def correct_entry(
 
 
 @router.delete("/{id}")
-def retract_entry(patient_id: PatientId, id: str, caller: Observer, services: AppServices) -> EntryOut:
+def retract_entry(patient_id: PatientId, id: str, caller: Responder, services: AppServices) -> EntryOut:
+    """A responder may retract a response. Anything else needs an observer."""
     with services.db.write() as tx:
         entry = _recorder(tx, caller, visible_patient(tx, caller, patient_id, lock=True)).retract(id)
+        if entry.kind != "response":
+            caller.require_role("observer")  # a refusal rolls the retraction back
         follow_context(tx, services, patient_id, [entry.name], taken_back=True)
     return entry
 

@@ -152,6 +152,10 @@ def test_a_responder_says_what_was_done_and_a_former_ward_only_what_came_before_
     responder, tablet = (ward.client(ward.token(role)) for role in ("responder", "observer"))
     ok(post(responder, "break"), 201)
     assert "role observer" in refusal(post(responder, "pacing"), 403)
+    ok(post(tablet, "demand"), 201)
+    assert ok(responder.delete(f"{PATH}/break"))["retracted"]
+    refusal(responder.delete(f"{PATH}/demand"), 403)
+    assert names(context_of(ward)) == ["demand"]
     before = {"at": ward.time(-5), "session_id": ward.observed["P01"]}
     ward.token("viewer", ["east"])
     ok(ward.api.put("/v1/patients/P01", json={"ward": "east"}))
