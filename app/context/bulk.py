@@ -92,7 +92,7 @@ def add(tx: Transaction, actor: log.Actor, entries: Iterable[Entry], import_id: 
     for patient_id, rows in by_patient.items():
         patients.find(tx, patient_id, lock=True)
         tx.execute(context_entries.insert(), rows)
-        context_changed(tx, patient_id, min(e.at for e in planned.new if e.patient_id == patient_id))
+        context_changed(tx, patient_id, min(row["at"] for row in rows))
         detail = {"import_id": import_id, "entries": len(rows)}
         log.record(tx, actor, "context.imported", patient_id=patient_id, detail=detail)
     return planned

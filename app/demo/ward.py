@@ -12,8 +12,9 @@ import httpx
 from app.access.accounts import create_token, create_user
 from app.access.hashing import hash_password
 from app.audit.log import Actor
-from app.clock import DAY, HOUR, MINUTE, SECOND, system_clock
+from app.clock import MINUTE, SECOND, system_clock
 from app.db import Database
+from app.demo.history import fill_past
 from app.demo.tablet import Script, Tablet
 from app.wards.store import DEFAULT_WARD, rename_ward
 from inference.onsets import Episode
@@ -23,7 +24,8 @@ _log = logging.getLogger(__name__)
 
 _SEED = 1
 _OBSERVED, _UNOBSERVED = 12, 2  # the last are left for a visitor to record
-_PAST_SESSIONS = 5  # one a day: the API takes a session begun over a week ago for abandoned
+_PATIENTS = [f"P{number:02}" for number in range(1, _OBSERVED + _UNOBSERVED + 1)]
+_FEWEST_SCRIPTS = 5
 _TICK_S = 0.2
 # The first patient starts with a burst, so that a visitor soon sees an alert rise and sound.
 _LEAD_IN = 20 * MINUTE
@@ -46,6 +48,7 @@ def prepare(db: Database) -> Logins:
         rename_ward(tx, actor, DEFAULT_WARD, "Simulated ward")
         create_user(tx, actor, name, "admin", [], hash_password(password))
         _, token = create_token(tx, actor, "demo tablet", "observer", [DEFAULT_WARD])
+        fill_past(tx, actor, _PATIENTS, _SEED)
     return Logins(name, password, token)
 
 
@@ -54,15 +57,13 @@ def simulate(address: str, token: str, stop: threading.Event) -> None:
     headers = {"Authorization": f"Bearer {token}"}
     with httpx.Client(base_url=address, headers=headers, timeout=60, trust_env=False) as api:
         live: dict[Tablet, Iterator[Script]] = {}
-        for number, scripts in enumerate(_patients(), start=1):
-            tablet = Tablet(api, DEFAULT_WARD, f"P{number:02}")
+        for index, scripts in enumerate(_scripts()):
+            tablet = Tablet(api, DEFAULT_WARD, _PATIENTS[index])
+            script = max(scripts, key=lambda s: s.duration_ms) if index else _OPENING
+            elapsed = script.duration_ms // 2 if index else _LEAD_IN
             try:
-                _fill_past(tablet, scripts[:_PAST_SESSIONS], number)
-                if number <= _OBSERVED:
-                    script = _OPENING if number == 1 else max(scripts, key=lambda s: s.duration_ms)
-                    elapsed = _LEAD_IN if number == 1 else script.duration_ms // 2
-                    tablet.begin(script, system_clock() - elapsed, system_clock())
-                    live[tablet] = itertools.cycle(scripts)
+                tablet.begin(script, system_clock() - elapsed, system_clock())
+                live[tablet] = itertools.cycle(scripts)
             except httpx.HTTPError as error:
                 if not stop.wait(_TICK_S):
                     _log.warning("a simulated patient was left out: %s", error)
@@ -72,21 +73,13 @@ def simulate(address: str, token: str, stop: threading.Event) -> None:
             live = {tablet: scripts for tablet, scripts in live.items() if _carry_on(tablet, scripts)}
 
 
-def _patients() -> list[list[Script]]:
-    """From the busiest to the calmest, evenly through the simulated cohort."""
+def _scripts() -> list[list[Script]]:
+    """Of each observed patient, from the busiest to the calmest, evenly through the simulated cohort."""
     by_patient = itertools.groupby(simulate_cohort(_SEED), key=lambda session: session.patient_id)
     everyone = [[Script(s.duration_ms, s.episodes) for s in sessions] for _, sessions in by_patient]
-    usable = [scripts for scripts in everyone if len(scripts) >= _PAST_SESSIONS]
+    usable = [scripts for scripts in everyone if len(scripts) >= _FEWEST_SCRIPTS]
     usable.sort(key=lambda s: -sum(len(one.episodes) for one in s) / sum(one.duration_ms for one in s))
-    wanted = _OBSERVED + _UNOBSERVED
-    return usable[:: max(1, len(usable) // wanted)][:wanted]
-
-
-def _fill_past(tablet: Tablet, scripts: list[Script], number: int) -> None:
-    now = system_clock()
-    for index, script in enumerate(scripts):
-        days_ago = len(scripts) - index
-        tablet.begin(script, now - days_ago * DAY - number % 5 * HOUR, now)
+    return usable[:: max(1, len(usable) // len(_PATIENTS))][:_OBSERVED]
 
 
 def _carry_on(tablet: Tablet, scripts: Iterator[Script]) -> bool:

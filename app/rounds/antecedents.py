@@ -15,7 +15,7 @@ from inference.rounds.stretches import Stretches, moments
 def antecedents(
     record: Record, events: Events, in_period: Sequence[Recorded], period: Period, pace: Pace
 ) -> tuple[int, list[Antecedent]]:
-    """How many bursts began, and what was there. Those that stand out come first."""
+    """How many bursts began, and what was there. What stands out most comes first."""
     chances = openings(events.onsets, events.observed, period.whole)
     present = {
         name: after_cues(moments(cue.at for cue in cues)) for name, cues in record.noted("cue").items()
@@ -32,7 +32,12 @@ def antecedents(
             Antecedent(name=name, kind=kind, label=label, named_by_staff=named[name], **seen._asdict())
         )
         pace()
-    return len(chances.bursts), sorted(found, key=lambda one: (not one.stands_out, -one.bursts, one.name))
+    return len(chances.bursts), sorted(found, key=_interest)
+
+
+def _interest(one: Antecedent) -> tuple[float, int, str]:
+    times_chance = (one.share or 0) / one.share_anyway if one.stands_out and one.share_anyway else 0
+    return -times_chance, -one.bursts, one.name
 
 
 def _while_on(entries: Sequence[Noted], end: int) -> Stretches:

@@ -32,7 +32,10 @@ def test_the_demo_alerts_within_a_minute_and_leaves_nothing_behind(sqlite_url, t
             status["server_time"]
         )
         assert waited.total_seconds() < 60
-        wait_for(lambda: len(items("/v1/sessions", state="ended")) >= 70, seconds=180)
+        stay = ok(api.get("/v1/patients/P01/summary"))
+        assert sum(day["observed_h"] == 24 for day in stay["days"]) >= 28
+        assert all(stay[part] for part in ("phases", "antecedents", "responses"))
+        wait_for(lambda: len(items("/v1/sessions", state="open")) >= 12, seconds=180)
         observed = items("/v1/sessions", state="open")
         assert len(observed) == 12
         assert items("/v1/alerts", kind="unobserved") == []

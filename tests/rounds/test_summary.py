@@ -157,6 +157,7 @@ def test_what_came_before_and_what_followed(ward):
     assert found["responses"][0]["forecast"] == approx(6 * forecast["horizons"][0]["count"]["mean"], rel=0.15)
 
 
+@pytest.mark.extended
 @sqlite_only
 def test_each_daily_figure_of_the_simulated_ward_equals_a_direct_count(ward, wardcast):
     path, zone = shared_path("data/ward.csv"), ZoneInfo("Australia/Sydney")  # its shifts straddle midnight
@@ -185,6 +186,15 @@ def test_each_daily_figure_of_the_simulated_ward_equals_a_direct_count(ward, war
         assert pluck([day], *DAY_FIELDS[1:]) == [direct]
     assert (len(summaries), sum(day["onsets"] for day in days.values())) == (31, 7478)
     blamed = Counter(a["name"] for one in summaries.values() for a in one["antecedents"] if a["stands_out"])
-    print(len(days), blamed)
     assert blamed["pacing"] > 15
     assert blamed["snack"] + blamed["music"] <= 3
+
+    wardcast("export", "out.csv", "--context", "context.csv")
+    for ours, theirs in (("out.csv", path), ("context.csv", path.with_name("ward-context.csv"))):
+        assert rows_of(wardcast.folder / ours) == rows_of(theirs)
+
+
+def rows_of(path):
+    """Without regard to order, or to how a time is written."""
+    rows = csv.reader(path.read_text("utf-8-sig").splitlines()[1:])
+    return Counter(tuple(datetime.fromisoformat(c) if c.endswith("Z") else c for c in row) for row in rows)

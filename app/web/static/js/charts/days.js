@@ -7,7 +7,7 @@ import { hourName, shortDate, weekday } from "../round/zone.js";
 import { chart, numberAxis } from "./frame.js";
 
 const PIXELS_PER_DATE = 64;
-const PIXELS_PER_LETTER = 6.6;
+const PIXELS_PER_LETTER = 7.6;
 const SHADES = [1 / 8, 1 / 4, 1 / 2, Infinity];
 
 function dayAxis(days, width) {

@@ -26,7 +26,7 @@ export async function setPhase(patient, done) {
     .map((term) => [term.name, term.label]);
   const options = may("clinician") ? [...known, [NEW_PHASE, "Something else…"]] : known;
   if (!options.length) throw refusal("The unit has no names for phases yet. A clinician can add them.");
-  const which = choice("What changed", "name", options, options[0][0]);
+  const which = choice("What changed", "name", [["", "Choose…"], ...options], known.length ? "" : NEW_PHASE);
   const other = field(
     "Its name",
     "label",
@@ -39,6 +39,7 @@ export async function setPhase(patient, done) {
     other.hidden = target.value !== NEW_PHASE;
   };
   async function action({ name, label, at, note }) {
+    if (!name) throw refusal("Choose what changed.");
     const start = momentOf(at, zone);
     if (start > now() + MINUTE)
       throw refusal("A phase cannot begin in the future. Set it once it has begun.");
@@ -164,7 +165,8 @@ export async function contextCard(patient, changed) {
     ],
     h(
       "details",
-      { ontoggle: () => open(day) }, h("summary", "List a day's entries"),
+      { ontoggle: () => open(day) },
+      h("summary", "List a day's entries"),
       h("div.inline.narrow", picker),
       list,
     ),

@@ -5,7 +5,7 @@ import { allItems, get, ignoreApiError, path, poll } from "../core/api.js";
 import { now, stopwatch } from "../core/clock.js";
 import { fill, h, patch } from "../core/dom.js";
 import { BEHAVIORS, MINUTE, NO_VALUE, ago, chance, iso, timeOfDay } from "../core/format.js";
-import { horizonOf, isTrustworthy } from "../core/risk.js";
+import { headlineOf, horizonName, horizonOf, isTrustworthy } from "../core/risk.js";
 import { badge, button, card, empty, stat } from "../core/widgets.js";
 import { feed } from "../station/feed.js";
 import { comparison } from "./comparison.js";
@@ -162,15 +162,18 @@ class SessionView {
 }
 
 function presentStats(forecast) {
-  const { p_onset = null, p_behavior = null } = isTrustworthy(forecast) ? horizonOf(forecast, 5) : {};
+  const isKnown = isTrustworthy(forecast);
+  const { minutes = 5, p = null } = forecast ? headlineOf(forecast) : {};
+  const band = isKnown && (forecast.headline ?? horizonOf(forecast, 5)).p_onset;
+  const byBehavior = (isKnown && horizonOf(forecast, 5).p_behavior) || {};
   const lastOnset = forecast && (forecast.last_onset_at ? ago(forecast.last_onset_at) : "None");
   return [
     stat(
-      "Onset in the next 5 min",
-      p_onset ? chance(p_onset.median) : NO_VALUE,
-      p_onset && `likely ${chance(p_onset.q05)} to ${chance(p_onset.q95)}`,
+      `Onset in the next ${horizonName(minutes)}`,
+      isKnown ? chance(p) : NO_VALUE,
+      band && `likely ${chance(band.q05)} to ${chance(band.q95)}`,
     ),
-    Object.entries(p_behavior ?? {}).map(([code, { median }]) =>
+    Object.entries(byBehavior).map(([code, { median }]) =>
       stat(`${BEHAVIORS[code]} in 5 min`, chance(median)),
     ),
     stat("Last onset", lastOnset ?? NO_VALUE, forecast?.in_episode && "Episode in progress"),

@@ -73,5 +73,5 @@ function findings(summary) {
 
 function firstRows(columns, rows, most) {
   const rest = rows.length > most && h("small", `And ${rows.length - most} more on the screen.`);
-  return rows.length > 0 && h("div.compact", table(columns, rows.slice(0, most)), rest);
+  return rows.length > 0 && h("div", table(columns, rows.slice(0, most)), rest);
 }

@@ -8,6 +8,7 @@ import { badge, link } from "../core/widgets.js";
 import { alertCard } from "../station/alerts.js";
 import { feed } from "../station/feed.js";
 
+const LONGEST_UNFOLDED = 240;
 const TABS = { stay: "The stay", session: "Latest session", buttons: "Buttons" };
 
 export function patientTop(patient, page, scope) {
@@ -32,7 +33,7 @@ export function patientTop(patient, page, scope) {
         h("div.title", h("h1", id), presentState(patient, alerts), room && h("span.muted", roomName(room))),
         may("clinician") && !elsewhere && h("a.button", { href: policy }, "Alert policy for this patient"),
       ),
-      plan && h("p.care-plan", h("strong", "What helps: "), plan),
+      plan && carePlan(plan),
       alerts.length > 0 &&
         h(
           "ul.columns",
@@ -44,6 +45,12 @@ export function patientTop(patient, page, scope) {
   scope.on(feed, "change", draw);
   draw();
   return top;
+}
+
+/** A long one is folded, or it would push the answers off the screen. */
+function carePlan(plan) {
+  if (plan.length > LONGEST_UNFOLDED) return h("details", h("summary", "What helps"), h("p.care-plan", plan));
+  return h("p.care-plan", h("strong", "What helps: "), plan);
 }
 
 /** The stream follows one ward, and says nothing of a patient on another. */

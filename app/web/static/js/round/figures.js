@@ -190,15 +190,16 @@ function unansweredCard({ unanswered, timezone }) {
 }
 
 function agreementCard({ agreement, timezone }) {
-  const measure = (name) => (check) => {
-    const parts = Object.entries(check.by_behavior).map(
-      ([code, one]) => `${BEHAVIORS[code]} ${percent(one[name])}`,
+  // Rounded down, so that 100% means that they never differed.
+  const share = (value) => percent(value == null ? null : Math.floor(100 * value + 1e-9) / 100);
+  const measure = (name) => (check) => h("strong", share(check[name]));
+  const byBehavior = (check) =>
+    Object.entries(check.by_behavior).map(([code, one]) =>
+      h(
+        "small.second-line",
+        `${BEHAVIORS[code]}: ${[one.exact, one.partial, one.occurrence].map(share).join(", ")}`,
+      ),
     );
-    return lines(
-      h("strong", percent(check[name])),
-      parts.length > 1 && parts.map((part) => h("span.second-line", part)),
-    );
-  };
   const columns = {
     When: (one) =>
       lines(
@@ -210,6 +211,7 @@ function agreementCard({ agreement, timezone }) {
     Exact: measure("exact"),
     Partial: measure("partial"),
     Occurrence: measure("occurrence"),
+    "The three, by behaviour": byBehavior,
   };
   const about =
     "In 10-second intervals. Exact: both counted the same. Partial: the smaller count over the larger. Occurrence: of the intervals in which either saw an episode, those in which both did. Calm time raises the first two, so look at occurrence.";

@@ -8,7 +8,7 @@ export const rate = (perHour) => number(perHour, 2);
 export const hours = (count) => `${count < 10 ? number(count, 2) : Math.round(count).toLocaleString()} h`;
 
 export function change(ratio) {
-  if (ratio >= 2) return `${number(ratio, 2)} times as high`;
+  if (ratio >= 1.995) return ratio < 2.05 ? "twice as high" : `${number(ratio, 2)} times as high`;
   const by = Math.round(Math.abs(ratio - 1) * 100);
   return by ? `${by}% ${ratio < 1 ? "lower" : "higher"}` : "the same";
 }
@@ -19,6 +19,7 @@ export const phaseName = ({ label, value }) => (value == null ? label : `${label
 export function likelyRange({ low, high }) {
   if (low == null) return null;
   if (high == null) return low > 1 ? `at least ${change(low)}` : null;
+  if (high < 0.995) return `${Math.round(100 * (1 - high))}% to ${change(low)}`;
   return `from ${change(low)} to ${change(high)}`;
 }
 
@@ -45,7 +46,7 @@ export function progress({ phases, timezone }) {
   const { comparison } = phase;
   const other = phases[comparison.against];
   const range = likelyRange(comparison);
-  const under = other.name ? `under ${phaseName(other)}` : "before";
+  const under = other.name && phaseName(other) !== phaseName(phase) ? `under ${phaseName(other)}` : "before";
   const sentences = [
     `${since}: ${rate(phase.per_hour)} onsets an hour, against ${rate(other.per_hour)} ${under}.`,
     comparison.ratio != null && `That is ${change(comparison.ratio)}${range ? ` (likely ${range})` : ""}.`,

@@ -36,13 +36,16 @@ async function draw(root, length) {
     sheet(
       { title: `Handover: ${ward.name}`, subtitle, at, zone },
       h("div.handover", table(columns(zone, room), patients, "Nobody is admitted to this ward")),
-      h("p.muted", "“Usually” is the 14 days before. An urgent alert is one that reached High."),
+      h(
+        "p.muted",
+        "“Usually” is the 14 days before. An urgent alert is one that reached High. “(more)” marks text that was cut: see the patient's page.",
+      ),
     ),
   );
 }
 
 function columns(zone, room) {
-  const listed = (parts, between = ", ") => shortened(parts.filter(Boolean).join(between), room) || NO_VALUE;
+  const listed = (parts) => shortened(parts.filter(Boolean).join(", "), room) || NO_VALUE;
   function episodes({ episodes: count, observed_h, behaviors }) {
     if (!count) return observed_h ? "None" : NO_VALUE;
     return [
@@ -69,10 +72,12 @@ function columns(zone, room) {
       lines(rate(one.per_hour), one.usual_per_hour != null && `usually ${rate(one.usual_per_hour)}`),
     "Last episode": (one) => (one.last_episode_at ? dayAndTimeIn(one.last_episode_at, zone) : NO_VALUE),
     "Alerts, and what was done": done,
-    "What helps, and now": ({ plan, phase, states }) =>
-      listed(
-        [plan, phase && `Phase: ${phase.label}`, ...states.map((state) => `Now: ${state.label}`)],
-        " · ",
-      ),
+    "Now, and what helps": ({ plan, phase, states }) =>
+      shortened(
+        [...states.map((state) => state.label), plan, phase && `Phase: ${phase.label}`]
+          .filter(Boolean)
+          .join(" · "),
+        1.4 * room,
+      ) || NO_VALUE,
   };
 }

@@ -22,5 +22,5 @@ export const printButton = () => button("Print", () => print(), { class: "primar
 /** Says so when it cuts, as the rest may matter. */
 export function shortened(text, most) {
   const letters = [...text.replace(/\s+/g, " ")];
-  return letters.length > most ? `${letters.slice(0, most).join("")}… (more on screen)` : letters.join("");
+  return letters.length > most ? `${letters.slice(0, most).join("")}… (more)` : letters.join("");
 }
