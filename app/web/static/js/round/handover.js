@@ -13,7 +13,7 @@ import { dayAndTimeIn } from "./zone.js";
 
 const LENGTHS_H = [8, 12, 24];
 // The fewer the patients, the more of each there is room for.
-const LETTERS_PER_COLUMN = 1150;
+const LETTERS_PER_COLUMN = 1050;
 
 export const handoverScreen = (root) => draw(wardPage(root, "handover"), 12);
 

@@ -19,8 +19,10 @@ export function sheet({ title, subtitle, at, zone }, ...content) {
 
 export const printButton = () => button("Print", () => print(), { class: "primary" });
 
-/** Says so when it cuts, as the rest may matter. */
+/** Says so when it cuts, as the rest may matter. It cuts between words, since half a number is another number. */
 export function shortened(text, most) {
   const letters = [...text.replace(/\s+/g, " ")];
-  return letters.length > most ? `${letters.slice(0, most).join("")}… (more)` : letters.join("");
+  if (letters.length <= most) return letters.join("");
+  const lastSpace = letters.lastIndexOf(" ", most);
+  return `${letters.slice(0, lastSpace > 0 ? lastSpace : most).join("")}… (more)`;
 }
