@@ -295,6 +295,7 @@ def test_while_indexeddb_fails_or_hangs_entries_are_still_sent(ward, devices, fa
     assert_recorded_at(ward, moments)
 
 
+@pytest.mark.extended
 def test_what_the_first_release_left_in_the_outbox_is_delivered_whole(ward, devices):
     ward.start("P02")
     at = ward.clock() - 10 * MINUTE

@@ -196,7 +196,7 @@ def test_a_session_across_midnight(ward, devices):
     enter(tablet, start=f"{year}-03-02T23:59:59")
     click(tablet, "Save")
     until(tablet, lambda: ms(episodes(ward)[1]["at"]) // SECOND == midnight // SECOND - 1)
-    tablet.goto("/#/patient?id=P01")
+    tablet.goto("/#/patient?id=P01&page=session")
     expect(tablet.locator(".chart").first).to_contain_text("3 Mar")
     assert (
         tablet.locator(".bar").evaluate_all("bars => bars.map((bar) => bar.x.baseVal.value > 46)")

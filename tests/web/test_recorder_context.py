@@ -40,9 +40,14 @@ def test_own_buttons_cues_states_and_details_work_offline(ward, devices):
     tablet.get_by_label("Note").fill("<b>Left arm</b>")
     click(tablet, "Save")
     expect(tablet.locator(".details")).to_have_text("Severe · after A demand · <b>Left arm</b>")
-    click(tablet, "Meal")
     come_online(tablet)
     follow_open_session(ward)
+    successor = devices.open("record", "observer")
+    pick(successor, "P01")
+    meal = successor.get_by_role("button", name="Meal", exact=True)
+    expect(meal).to_have_attribute("aria-pressed", "true")
+    meal.click()
+    all_sent(successor)
     [episode] = episodes(ward)
     told = [episode[name] for name in ("behavior", "name", "severity", "antecedent", "note")]
     assert told == ["ATO", "biting", 3, "demand", "<b>Left arm</b>"]

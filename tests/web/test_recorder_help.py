@@ -81,15 +81,19 @@ def test_a_call_without_a_network_is_sent_when_it_returns_unless_it_is_outdated(
 def test_the_tablet_says_when_the_server_cannot_store_or_has_a_warning(ward, devices):
     tablet = devices.recorder(service_workers="block")
     problem = json.dumps({"detail": "the database is unavailable"})
-    tablet.route(
-        "**/onsets",
-        lambda route: route.fulfill(status=503, body=problem, content_type="application/problem+json"),
-    )
-    tap(tablet, "SIB")
-    expect(status(tablet)).to_contain_text("The server cannot store entries")
-    tablet.unroute_all(behavior="wait")
-    all_sent(tablet)
-    expect(tablet.locator(".risk")).to_contain_text("chance of an onset")
+
+    def refuse(route):
+        route.fulfill(status=503, body=problem, content_type="application/problem+json")
+
+    # It is said whether or not anything is being recorded.
+    for refused, taps in (("**/heartbeat", []), ("**/onsets", ["SIB"])):
+        tablet.route(refused, refuse)
+        tap(tablet, *taps)
+        expect(status(tablet)).to_contain_text("The server cannot store entries")
+        expect(tablet.locator(".queue")).not_to_have_text("All sent")
+        tablet.unroute_all(behavior="wait")
+        all_sent(tablet)
+        expect(tablet.locator(".risk")).to_contain_text("chance of an onset")
     assert len(episodes(ward)) == 1
 
     warning = {"warning": "the clock seems wrong"}

@@ -92,6 +92,7 @@ def test_an_id_that_looks_like_a_present_patients_is_asked_about_also_offline(wa
     assert tablet.evaluate(script, ids) == [skeleton(one) for one in ids]
 
 
+@pytest.mark.extended
 def test_a_patient_whose_session_is_open_on_another_ward(ward, devices):
     ward.start("P01")
     ward.start("P02")
@@ -153,6 +154,7 @@ def test_two_observers_of_two_events_record_two_onsets(ward, devices):
     assert len(episodes(ward)) == 2
 
 
+@pytest.mark.extended
 def test_a_session_on_the_wrong_patient_is_corrected_moved_and_removed_after_its_end(ward, devices):
     tablet = devices.recorder()
     tap(tablet, "SIB", "ED")
@@ -165,7 +167,7 @@ def test_a_session_on_the_wrong_patient_is_corrected_moved_and_removed_after_its
         tablet.locator("dialog").get_by_role("button", name=patient).click()
 
     review("P01")
-    tablet.locator(".entries button").first.click()
+    tablet.locator(".entries button", has=tablet.locator("[data-behavior=ED]")).click()
     click(tablet, "Remove entry")
     until(tablet, lambda: len(episodes(ward)) == 1)
     expect(tablet.locator("#notices")).not_to_contain_text("waiting")
@@ -259,6 +261,7 @@ def test_a_finished_session_that_arrives_late_does_not_bring_the_patient_back(wa
     assert ok(ward.api.get("/v1/patients/P01"))["ward"] == "east"
 
 
+@pytest.mark.extended
 def test_a_session_near_its_limit_rolls_over_in_mid_burst_and_keeps_its_alert(ward, devices):
     ward.start(minutes_ago=7 * DAY / MINUTE - 10)
     ward.record_burst()

@@ -74,15 +74,20 @@ export function episodeLog(session, scope) {
   });
 }
 
-/** The cues and responses since the session began, and the states that have held since then, whoever began them. */
-export function contextLog({ patient_id, started_at, ended_at = null }, scope, key = patient_id) {
-  const url = path`/v1/patients/${patient_id}/context`;
-  const ofKind = (kind) => allItems(url, { kind, from: started_at, to: ended_at }, poll);
-  return new EntryLog(scope, {
-    key: () => `context ${key}`,
-    has: (step) => Boolean(step.context) && step.session.patient_id === patient_id,
-    read: async () => (await Promise.all(["cue", "state", "response"].map(ofKind))).flat(),
-  });
+/** The patient's context during `session()`, whoever recorded it, with the states that are still on from before. */
+export function contextLog(session, scope, key = session().patient_id) {
+  const { patient_id } = session();
+  async function read() {
+    const { started_at: from, ended_at: to } = session();
+    const queries = [
+      { kind: "state", current: true },
+      ...["cue", "state", "response"].map((kind) => ({ kind, from, to })),
+    ];
+    const url = path`/v1/patients/${patient_id}/context`;
+    return (await Promise.all(queries.map((query) => allItems(url, query, poll)))).flat();
+  }
+  const has = (step) => Boolean(step.context) && step.session.patient_id === patient_id;
+  return new EntryLog(scope, { key: () => `context ${key}`, has, read });
 }
 
 export const isOn = (entry) => entry.kind === "state" && !entry.ended_at;

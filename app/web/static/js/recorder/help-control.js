@@ -50,7 +50,7 @@ export function helpControl(scope, isWatched) {
     patch(status, control.hidden && callStatus(present));
     if (control.hidden) letGoAt = -Infinity;
     if (performance.now() - letGoAt < HINT_MS) hint.textContent = "Not called. Hold for a full second.";
-    else hint.textContent = isWatched() ? "Hold for 1 second" : `Nobody would hear it. ${SHOUT}`;
+    else hint.textContent = `Hold for 1 second${isWatched() ? "" : ". Nobody would hear it now, so shout."}`;
   }
 
   followPresses(scope, control, {

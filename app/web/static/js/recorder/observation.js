@@ -30,7 +30,7 @@ export class Observation extends EventTarget {
     this.first = recording();
     this.scope = scope;
     this.episodes = episodeLog(this.first, scope);
-    this.context = contextLog({ ...this.first, ended_at: null }, scope);
+    this.context = contextLog(() => ({ ...recording(), ended_at: null }), scope);
     scope.on(outbox, "delivered", ({ detail }) => this.#delivered(detail));
     scope.on(this.episodes, "change", () => announce(this));
     scope.every(HEARTBEAT_MS, () => this.#contact());

@@ -4,25 +4,25 @@ import { ignoreApiError } from "../core/api.js";
 import { now } from "../core/clock.js";
 import { keepAwake } from "../core/device.js";
 import { fill, h, patch } from "../core/dom.js";
-import { duration, plural, sentenceCase, timeOfDay, when } from "../core/format.js";
-import { checkbox, dialog } from "../core/forms.js";
+import { duration, plural, timeOfDay, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
 import { Scope } from "../core/scope.js";
-import { button, notice, toast } from "../core/widgets.js";
-import { asBehavior, madeHere, press, resumeHold, retract } from "./actions.js";
-import { aftermath, noteAlertGone } from "./aftermath.js";
-import { keepSoundReady, soundButton, soundFor, soundNotice } from "./bedside-sound.js";
+import { button, toast } from "../core/widgets.js";
+import { madeHere, press, resumeHold, retract } from "./actions.js";
+import { noteAlertGone } from "./aftermath.js";
+import { keepSoundReady, soundButton, soundFor } from "./bedside-sound.js";
 import { Buttons } from "./buttons.js";
 import { patientNamed, readPatient } from "./census.js";
-import { entryList, openCorrection, wordFor } from "./entries.js";
+import { entryList, wordFor } from "./entries.js";
 import { helpNews } from "./help.js";
 import { helpControl } from "./help-control.js";
 import { askHowToJoin, roomName } from "./joining.js";
-import { askToEnd, askToHandOver, pauseButtons } from "./leaving.js";
+import { askToEnd, askToHandOver } from "./leaving.js";
+import { drawMessages } from "./messages.js";
+import { openMore } from "./more.js";
 import { Observation } from "./observation.js";
 import { outbox } from "./outbox.js";
-import { isForShortcuts, setTapsToStart, tapsToStart } from "./pads.js";
-import { askToMove, askToVoid, earlierSessions } from "./review.js";
+import { isForShortcuts } from "./pads.js";
 import { isDueToCarryOn, isDueToRoll } from "./rollover.js";
 import { carryOn, endSession, pauseSession, rollOver } from "./session-actions.js";
 import { isOver, isRecording, recording, recordingNews, setRecording } from "./sessions.js";
@@ -154,47 +154,6 @@ export class Recorder {
     toast("The session stays open. The station is alerted if nobody observes it.");
   }
 
-  #openMore() {
-    const session = recording();
-    const count = this.#observation.episodes.entries.length;
-    const isOurs = !session.relieved && !session.void && !session.missing;
-    dialog("More", (close) => {
-      const then = (action) => (reason) => {
-        close();
-        action(reason);
-      };
-      const tapping = checkbox("Tap to start an episode, and tap again to stop it", "tapping", tapsToStart());
-      tapping.onchange = ({ target }) => setTapsToStart(target.checked);
-      return [
-        isOurs &&
-          !session.second &&
-          !isOver(session) &&
-          h("div.choices", pauseButtons(then((reason) => this.#confirmStop(reason)))),
-        tapping,
-        h(
-          "div.choices",
-          !session.second &&
-            button(
-              "Earlier sessions",
-              then(() => earlierSessions(session.patient_id)),
-            ),
-          isOurs &&
-            button(
-              "Wrong patient",
-              then(() => askToMove(session, count)),
-            ),
-          isOurs &&
-            button(
-              "Remove session",
-              then(() => askToVoid(session, count)),
-              { class: "danger" },
-            ),
-        ),
-        h("div.actions", button("Close", close)),
-      ];
-    });
-  }
-
   #draw() {
     if (this.#scope.closed) return;
     const [session, observation] = [recording(), this.#observation];
@@ -213,19 +172,17 @@ export class Recorder {
         button("Observe again", () => askHowToJoin(session, session.observer)),
       ],
     );
-    this.#drawMessages(session);
+    drawMessages(this.#messages, session, observation, this.#buttons.pads);
     this.#drawList(session);
   }
 
   #drawTop(session) {
     const { patient_id, started_at, observer, second } = session;
     const room = patientNamed(patient_id)?.room;
-    const isActive = !isOver(session) && !session.relieved;
-    const length = isOver(session)
-      ? session.pause
-        ? "Paused"
-        : "Ended"
-      : `Since ${when(started_at)} · ${duration(now() - Date.parse(started_at))}`;
+    const since = `Since ${when(started_at)} · ${duration(now() - Date.parse(started_at))}`;
+    const length = isOver(session) ? (session.pause ? "Paused" : "Ended") : since;
+    const more = () =>
+      openMore(session, this.#observation.episodes.entries.length, (reason) => this.#confirmStop(reason));
     const facts = [room && roomName(room), observer, length].filter(Boolean).join(" · ");
     patch(
       this.#top,
@@ -233,63 +190,14 @@ export class Recorder {
       h(
         "div.actions",
         soundButton(() => this.#draw()),
-        !second && !session.relieved && button("Hand over", askToHandOver, { "data-key": "hand over" }),
-        button("Switch patient", () => this.#switchPatient(), { "data-key": "switch" }),
-        isActive && button("End session", () => this.#confirmStop(), { "data-key": "end" }),
-        button("More", () => this.#openMore(), { "data-key": "more" }),
+        // Disabled and not left out, as a shorter row may wrap otherwise and move the buttons below.
+        button("Hand over", askToHandOver, { disabled: Boolean(second || session.relieved) }),
+        button("Switch patient", () => this.#switchPatient()),
+        button("End session", () => this.#confirmStop(), {
+          disabled: isOver(session) || Boolean(session.relieved),
+        }),
+        button("More", more),
       ),
-    );
-  }
-
-  /** Beside or below the buttons, which must not move. */
-  #drawMessages(session) {
-    const { risk, warning } = this.#observation;
-    const plan = patientNamed(session.patient_id)?.plan;
-    const isPlanNew = !this.#messages.querySelector(".plan"); // after that, it stays as the observer left it
-    const all = {
-      ...Object.fromEntries(
-        this.#buttons.pads.map((pad) => [`doubt ${pad.term.name}`, pad.isInDoubt && this.#stillGoingOn(pad)]),
-      ),
-      warning: warning && notice("warning", "elevated", sentenceCase(warning)),
-      unwatched:
-        risk?.watched === false &&
-        !session.second &&
-        notice("warning", "silent", [
-          h("strong", "Alerts reach nobody."),
-          " No station has its sound on, and no phone is on duty.",
-        ]),
-      driver:
-        risk?.alert &&
-        risk.forecast.drivers?.[0] &&
-        notice("info", "info", `Behind the risk: ${risk.forecast.drivers[0]}.`),
-      sound: soundNotice(),
-      aftermath: !risk?.alert && aftermath(session),
-      plan: plan && h("details.card.plan", { open: isPlanNew }, h("summary", "What helps"), h("p", plan)),
-    };
-    patch(
-      this.#messages,
-      Object.entries(all).map(([key, content]) => content && h("div", { "data-key": key }, content)),
-    );
-  }
-
-  #stillGoingOn(pad) {
-    const end = () => {
-      const id = pad.hold?.episode;
-      pad.stop();
-      // It probably ended some time ago.
-      const entry = this.#observation.entries.find((one) => one.id === id);
-      if (entry) openCorrection(recording(), entry);
-    };
-    const name = wordFor(asBehavior(pad.term));
-    return notice(
-      "danger",
-      "waiting",
-      [
-        h("strong", `Is ${name} still going on?`),
-        ` It began ${duration(performance.now() - pad.hold.pressedAt)} ago.`,
-      ],
-      button("Still going on", () => pad.confirm()),
-      button("It has ended", end),
     );
   }
 

@@ -81,7 +81,7 @@ export function earlierSessions(patient_id = null) {
 function review(session) {
   const scope = new Scope();
   const list = h("div.reviewed");
-  const [episodes, context] = [episodeLog(session, scope), contextLog(session, scope, session.id)];
+  const [episodes, context] = [episodeLog(session, scope), contextLog(() => session, scope, session.id)];
   const entries = () => together(session, episodes.entries, context.entries);
   const draw = () => patch(list, entryList(session, entries()));
   dialog(`${session.patient_id}, ${span(session)}`, (close) => {
