@@ -8,7 +8,7 @@ from app.cli.common import database, operator, say
 from app.errors import InvalidInput
 from app.exports.exporter import Selection, export_context, export_patients, export_sessions
 from app.exports.files import replacing
-from app.exports.writers import Format, format_for, write_sessions
+from app.exports.writers import Format, format_for, write_context, write_sessions
 from app.models.registry import load_posterior
 
 cli = typer.Typer()
@@ -71,10 +71,23 @@ def simulate(
     model: Annotated[
         str | None, typer.Option(metavar="ID", help="Draw onsets from this stored model.")
     ] = None,
+    context: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Simulate a round-the-clock ward, and write its context here."),
+    ] = None,
+    beds: Annotated[int | None, typer.Option(min=1, max=100, metavar="N", help="Of that ward: 12.")] = None,
+    days: Annotated[int | None, typer.Option(min=1, max=1096, metavar="N", help="Of that ward: 60.")] = None,
 ) -> None:
-    """Write a simulated cohort of the study's shape, in the native format."""
+    """Write a simulated cohort of the study's shape, or a ward with context, in the native format."""
     from app.exports.simulated import simulated_sessions
 
+    if context or beds or days:
+        if model is not None:
+            raise InvalidInput(
+                "--model draws the study's cohort, so it cannot go with --context, --beds or --days."
+            )
+        _simulate_ward(file, context, seed, beds or 12, days or 60)
+        return
     file_format, posterior = format_for(file), None
     if model is not None:
         with database() as db, db.read() as tx:
@@ -82,3 +95,16 @@ def simulate(
     with replacing(file) as output:
         written = write_sessions(simulated_sessions(seed, posterior), output, file_format)
     say(f"Wrote {file}: simulated sessions {written.sessions:,}, episodes {written.episodes:,}.")
+
+
+def _simulate_ward(file: Path, context: Path | None, seed: int, beds: int, days: int) -> None:
+    from app.exports.simulated_ward import simulated_ward
+
+    formats, ward = _formats(file, context), simulated_ward(seed, beds, days)
+    with replacing(file) as output:
+        written = write_sessions(ward.sessions, output, formats[file], "recorded")
+    say(f"Wrote {file}: simulated sessions {written.sessions:,}, episodes {written.episodes:,}.")
+    if context:
+        with replacing(context) as output:
+            entries = write_context(ward.context, output, formats[context])
+        say(f"Wrote {context}: simulated entries {entries:,}.")
