@@ -20,7 +20,7 @@ from app.imports.record import Labels, Observation, Recorder, Stay
 from app.imports.schemas import TablePreview
 from app.imports.sheets import MAX_FILE_BYTES, check_size
 from app.imports.sources import Source
-from app.imports.text import quoted
+from app.imports.text import looks_western, quoted
 from app.imports.values import BadValue, to_datetime, to_epoch_ms
 from app.patients.likeness import look_alikes_of_each
 from inference.onsets import BEHAVIORS
@@ -169,11 +169,12 @@ class _Reading:
         needs = {}
         if unknown := {label: count for label, count in labels.tally().items() if not labels.target(label)}:
             needs["map"] = _ask_for_mapping(unknown, labels.first_unknown)
+            if any(it.encoding_guessed for it in self._recorders) and not all(map(looks_western, unknown)):
+                needs["encoding"] = "If the labels are garbled, give --encoding, such as cp1251."
         if lacking := next((each for each in observations if not each.subject), None):
             other = ", or name its column with --column patient=HEADER" if lacking.day else ""
-            needs["patient"] = (
-                f"{lacking.where}: {quoted(lacking.name)} names no patient. Give --patient ID{other}."
-            )
+            what = "the row" if lacking.day else quoted(lacking.name)
+            needs["patient"] = f"{lacking.where}: {what} names no patient. Give --patient ID{other}."
         if lacking := next((each for each in observations if each.length_ms is None), None):
             needs["length"] = f"{lacking.where}: {quoted(lacking.name)} has no length. Give --length SECONDS."
         if needs:

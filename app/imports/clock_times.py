@@ -47,7 +47,7 @@ class Typed(NamedTuple):
 
 
 def read_clock(text: str) -> Typed | None:
-    text = unicodedata.normalize("NFKC", text).lower()
+    text = unicodedata.normalize("NFKC", text).lower().lstrip("'").removesuffix(".")
     if not (parts := _TYPED.fullmatch(_WORDS.get(text, text))):
         return None
     digits = parts["digits"] or parts["hour"] + (parts["minute"] or "00") + (parts["second"] or "")

@@ -140,7 +140,9 @@ def _read_hours(text: str | None) -> tuple[int, int]:
     if not text:
         return 0, DAY
     match [read_clock(part.strip()) for part in re.split(r"[-\u2013]|\bto\b", text)]:
-        case [start, end] if start and end and start.ms < DAY:
+        case [start, end] if (
+            start and end and start.ms < DAY and (end.ms > start.ms or any((*start[1:], *end[1:])))
+        ):
             return start.ms, end.ms if end.ms > start.ms else end.ms + DAY
     raise InvalidInput(f"--hours takes two times of day, such as 07:00-21:00, not {quoted(text)}.")
 

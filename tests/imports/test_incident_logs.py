@@ -111,6 +111,7 @@ def test_the_rest_of_a_column_settles_a_time(log, cells, seconds):
     [
         (["9:15", "2:05"], "--hours", {"hours": "07:00-19:00"}, [8100, 25500]),
         (["9:15", "2:05 pm"], "--times clock", {"times": "clock"}, [33300, 50700]),
+        (["09:15", "2:05", "15:00"], "--times clock", {"times": "clock"}, [7500, 33300, 54000]),
         (["9.25", "14.5"], "--times clock", {"times": "clock"}, [33900, 53400]),
         (["9.25", "14.75"], "--unit h", {"times": "elapsed", "unit": "h"}, [33300, 53100]),
         (["33300", "50700"], "--times elapsed", {"times": "elapsed"}, [33300, 50700]),
@@ -122,7 +123,7 @@ def test_two_readings_of_a_time_stop_the_import_until_a_flag_settles_them(log, c
     assert onsets(log(rows(*cells), **options)) == {"2025-01-13": seconds}
 
 
-@pytest.mark.parametrize("text", ["25:10", "9:75", "morning", "13:00 am", "", "?"])
+@pytest.mark.parametrize("text", ["25:10", "9:75", "morning", "13:00 am", "9-15", "", "?"])
 def test_what_is_no_time_is_named(log, text):
     with pytest.raises(InvalidInput, match="row 2, column 'Time'"):
         log(rows(text))
@@ -167,6 +168,21 @@ def test_usual_headers_need_no_column_flag(log, header):
         f"10:00\n{header}\n1,P1,2011-05-01,2025-01-13,09:15,SIB,2025-01-15\n"
     )
     assert (batch.sessions[0].patient_id, onsets(batch)) == ("P1", {"2025-01-13": [33300]})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Patient,Date,Hour,Minute,Behaviour\nP1,2025-01-13,14,5,SIB\n",
+        "Patient,Date,Time,AM/PM,Behaviour\nP1,2025-01-13,2:05,PM,SIB\n",
+        "Patient,Date,Time,Shift,Behaviour\nP1,2025-01-13,2:05,PM,SIB\n",
+        "Patient: P1\nDate,Onset,Offset,Tag,Behaviour\n2025-01-13,14:05,14:10,1,SIB\n",
+        "Timestamp,Patient,SIB,ED\n1736777100000,P1,1,\n",
+        "Patient,When,Behaviour\nP1,2025-01-13T13:05-01:00,SIB\n",
+    ],
+)
+def test_other_shapes_of_a_log(log, text):
+    assert onsets(log(text)) == {"2025-01-13": [50700]}
 
 
 def test_two_columns_that_could_be_the_time_are_asked_about(log):

@@ -62,7 +62,7 @@ class Clocks:
             return Time(self._settled(typed))
         if span := self._span(text):
             return span
-        if (zoned := _ZONED.fullmatch(text)) and (typed := read_clock(zoned[1])):
+        if (zoned := _ZONED.fullmatch(text)) and len(zoned[1]) > 2 and (typed := read_clock(zoned[1])):
             is_name = zoned[2].isalpha() and zoned[2].upper() not in ("Z", "UTC", "GMT")
             return Time(typed.ms, zone=zoned[2].upper() if is_name else to_offset(zoned[2]))
         raise BadValue(_NOT_A_TIME)
@@ -70,6 +70,8 @@ class Clocks:
     def _span(self, text: str) -> Time | None:
         """09:15-09:35. With seconds before the dash it is ISO 8601's offset, unless they follow it too."""
         parts = _RANGE.split(text)
+        if re.search(r" -\d", text):
+            return None
         if len(parts) != 2 or not (end := read_clock(parts[1])) or not (start := read_clock(parts[0])):
             return None
         if parts[0].count(":") > max(1, parts[1].count(":")) or (parts[0] + parts[1]).isdigit() > (
@@ -90,6 +92,11 @@ class Clocks:
                     "could be hours and minutes, or decimal hours. "
                     "Give --times clock, or --times elapsed --unit h"
                 )
+            if len(decimal[2]) == 1 and not self._is_told and len(self._texts) < 4 * _ENOUGH_TO_JUDGE:
+                self._recorder.warn(
+                    f"{self._recorder.sheet}: {quoted(text)} was read as {decimal[1]}:{decimal[2]}0. "
+                    "For decimal hours, give --times elapsed --unit h."
+                )
             return f"{decimal[1]}.{decimal[2]:0<2}"
         if not text.isdigit() or (len(text) in (4, 6) and max(self._digits) == len(text)):
             return text
@@ -103,6 +110,8 @@ class Clocks:
         if len(text) > 2:
             return text
         if max(self._digits, default=0) > 2:
+            if not self._is_told and 5 * sum(map(str.isdigit, self._texts)) < 4 * len(self._texts):
+                raise BadValue("could be an hour, or minutes past midnight. Give --times clock for minutes")
             self._recorder.warn(
                 f"{self._recorder.sheet}: a time such as {quoted(text)} was read as 00:{text:0>2}, "
                 "because a spreadsheet drops leading zeros."
@@ -150,8 +159,11 @@ class Clocks:
     def _find_halves_open(self, runs_backwards: bool) -> bool:
         typed = [it for text in self._texts if (it := read_clock(_RANGE.split(text)[-1]))]
         bare = [it.ms // HOUR for it in typed if not it.has_half]
-        if self._is_told or self._unit or not bare or any(it.is_full for it in typed):
+        if self._is_told or self._unit or not bare:
             return False
+        if any(it.is_full for it in typed):
+            # 2:05 below 09:15 is someone else's habit, and not a 24-hour clock without its zeros.
+            return runs_backwards and any(it.is_full and HOUR <= it.ms < 10 * HOUR for it in typed)
         if any(len(text) < 3 and text.isdigit() for text in self._texts) and max(self._digits) > 2:
             return False
         small_hours = min(bare) < 7

@@ -48,7 +48,7 @@ _HEADERS = {
     "end_date": (r"enddate|dateended",),
     "episode_duration_s": (
         rf"{_EVENT}?(?:duration|length)(?:of{_EVENT})?|dur|dauer|duree|duracion|durata",
-        r"lasted|howlong(?:diditlast)?|lengthoftime|timelasted|(?:approx|total)duration",
+        r"lasted|howlong(?:diditlast)?|lengthoftime|time(?:lasted|spent|taken)|(?:approx|total)duration",
     ),
     "behavior": (
         r"(?:target|problem|challenging|observed)?behaviou?rs?(?:observed|ofconcern)?|bx|verhalten",
@@ -61,7 +61,7 @@ _HEADERS = {
     "count": (rf"count|frequency|freq|tally|(?:number|no)of(?:{_EVENT}s|times)|{_EVENT}count|howmany",),
     "admitted": (r"admitted(?:on|at)?|admission(?:date)?|dateofadmission|dateadmitted|admitdate",),
     "discharged": (r"discharged(?:on|at)?|discharge(?:date)?|dateofdischarge|datedischarged",),
-    "shift": (r"shift|session|period|schicht",),
+    "shift": (r"shift|session|schicht",),
     "half": (r"ampm|amorpm|meridiem",),
 }
 # Dates that are about a row's paperwork or its patient, and not about the incident.
@@ -69,6 +69,7 @@ _OTHER_DATE = re.compile(
     r"birth|dob|report|enter|creat|modif|updat|review|sign|clos|submit|logged|admi|disch"
 )
 _STAMP_NUMBER = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?|1\d{9}(?:\.\d+|\d{3})?")
+_LENGTH = re.compile(r"duration|length|\b(min|sec)(ute|ond)?s?\b", re.IGNORECASE)
 _SAME_AS = {"duration_s": "episode_duration_s", "session_id": "shift"}
 _ROWS_OF_EVIDENCE = 200
 TITLES = {
@@ -84,6 +85,7 @@ TITLES = {
     "discharged": "the discharge",
     "shift": "the shift",
     "half": "am or pm",
+    "minute": "the minute",
 } | {name: f"the {name.replace('_', ' ')}" for name in DETAIL_COLUMNS}
 
 
@@ -150,6 +152,14 @@ def choose_columns(table: Table, recorder: Recorder) -> Columns:
     ]
     unused = [quoted(name) for at, name in enumerate(table.header) if name and at not in chosen.values()]
     recorder.assume(f"{', '.join(taken)}." + (f" Other columns: {', '.join(unused[:20])}." if unused else ""))
+    lengths = (
+        name for at, name in enumerate(table.header) if at not in chosen.values() and _LENGTH.search(name)
+    )
+    if chosen["episode_duration_s"] is None and chosen["offset_s"] is None and (name := next(lengths, None)):
+        recorder.warn(
+            f"{table.place}: {quoted(name)} was not used. If it is how long incidents lasted, name it with "
+            "--column duration=HEADER."
+        )
     return chosen
 
 
@@ -178,13 +188,23 @@ class _Chooser:
                 chosen[field] = column
         day, moment = chosen.get("date"), chosen.get("onset_s")
         if "onset_s" not in chosen:
-            is_both = day is not None and self._mostly(day, is_timestamp)
+            is_both = day is not None and any(map(is_timestamp, self._cells(day)))
             moment = day if is_both else self._by_content("time", is_timestamp)
             moment = chosen["onset_s"] = self._by_content("time", _is_clock) if moment is None else moment
         if "date" not in chosen and not (moment is not None and self._mostly(moment, is_date)):
             chosen["date"] = self._by_content("date", lambda text: bool(split_moment(text)[0]))
         if chosen.get("date") == moment:
             chosen["date"] = None
+        headers = self._table.folded
+        if (
+            moment is not None
+            and headers[moment] in ("hour", "hours", "hr")
+            and max(map(len, self._cells(moment)), default=0) < 3
+        ):
+            minutes = (at for at, name in enumerate(headers) if unit_named(name) == "min")
+            chosen["minute"] = next(minutes, None)
+            if chosen.get("episode_duration_s") == chosen["minute"]:
+                chosen["episode_duration_s"] = None
         if "half" not in chosen:
             chosen["half"] = self._by_content("half", lambda text: fold(text) in ("am", "pm"))
         return {field: chosen.get(field) for field in TITLES}

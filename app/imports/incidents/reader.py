@@ -1,6 +1,7 @@
 """One log as observations: one for each patient and day that has a row."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cache
@@ -65,14 +66,21 @@ class _Reader:
                 line.time = self._clock(line.clock)
             except BadValue as problem:
                 raise table.error(line.row, onset, str(problem)) from None
-        if len(timed) > 1 and not any(line.time.ms for line in timed):
+        if self._at["date"] is None and len(timed) > 1 and not any(line.time.ms for line in timed):
             raise table.error(timed[0].row, onset, "is midnight, as in every row. Give --column time=HEADER")
         settle_nights(table, timed, self._at["shift"], self._recorder)
         outside = [line for line in lines if not self._record(line, onset)]
         self._report(timed, outside)
 
     def _clocks(self, timed: list[Line], onset: int) -> Clocks:
-        hour = cache(lambda text: typed.ms // HOUR if (typed := read_clock(text)) else -1)
+        @cache
+        def hour(text: str) -> int:
+            """Negative for the small hours of a clock that leaves no doubt."""
+            typed = read_clock(text)
+            if typed is None or ((typed.is_full or typed.has_half) and typed.ms < 7 * HOUR):
+                return -1
+            return typed.ms // HOUR
+
         steps = [
             (hour(above.clock), hour(line.clock))
             for above, line in pairwise(timed)
@@ -151,8 +159,14 @@ class _Reader:
         """None for words such as `a few minutes`, which cost the incident only its end."""
         column = self._at["episode_duration_s"]
         assert column is not None
-        bare = re.sub(r"(?i)^(~|c\.|approx\.?|about)\s*", "", text) if text[0] in "~cCaA" else text
-        unit = self._length_unit(column, bare) if re.fullmatch(r"[-+\d.,]+|\d+:\d\d", bare) else "s"
+        bare = re.sub(r"(?i)^(~|c\.|approx\.?|about)\s*", "", unicodedata.normalize("NFKC", text))
+        # A workbook's number keeps its exact value.
+        bare = text if bare == text else bare
+        unit = (
+            self._length_unit(column, bare)
+            if re.fullmatch(r"[-+\d.,' ]+([eE][-+]?\d+)?|\d+:\d\d", bare)
+            else "s"
+        )
         try:
             lasts = to_milliseconds(bare, self._table.decimal_mark, unit)
         except BadValue as problem:

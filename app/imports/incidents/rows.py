@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from datetime import UTC, date, time
 from functools import cache
 
-from app.clock import DAY, rfc3339, to_ms
+from app.clock import DAY, HOUR, rfc3339, to_ms
 from app.imports.clock_times import hour_and_minute, read_clock, split_moment
 from app.imports.incidents.clocks import Time, day_fraction_ms
 from app.imports.incidents.columns import TITLES, Columns, is_date, meaning
+from app.imports.options import asking
 from app.imports.record import Recorder
 from app.imports.sheets import Row
 from app.imports.table import Table, cell
 from app.imports.text import fold, quoted, unguard_formula
-from app.imports.values import BadValue, is_missing
+from app.imports.values import BadValue, date_order_shown, is_missing
 
 _DITTO = frozenset({"", '"', "''", '""', "\u3003", "\u201d", "\u201c", "^", "ditto", "same", "as above"})
 _NOTHING_HAPPENED = re.compile(
@@ -152,9 +153,16 @@ class Lines:
         if day_column is not None and row[1][day_column].lower() not in _DITTO:
             dated = table.read(row, day_column, self.date)
             day = day or dated
-        if clock and fold(half := cell(row, self._at["half"])) in ("am", "pm") and clock[-1].isdigit():
-            clock = f"{clock} {half}"
-        return day, clock
+        return day, clock and self._with_other_cells(row, clock)
+
+    def _with_other_cells(self, row: Row, clock: str) -> str:
+        """The minute, or am and pm, may have a column of their own. A shift called PM says as much."""
+        if minute := cell(row, self._at["minute"]):
+            clock = f"{clock}:{minute:0>2}"
+        half, shift = fold(cell(row, self._at["half"])), fold(cell(row, self._at["shift"]))
+        if not half and shift in ("am", "pm") and (typed := read_clock(clock)) and not typed.is_full:
+            half = shift if shift == "pm" or 6 * HOUR <= typed.ms < 12 * HOUR else ""
+        return f"{clock} {half}" if half in ("am", "pm") and clock[-1].isdigit() else clock
 
     def _parts(self, text: str) -> tuple[date | None, str]:
         """Of a cell that has a time, a date or both."""
@@ -168,6 +176,8 @@ class Lines:
             return self.date(
                 serial[1]
             ), f"{hour_and_minute(ms)}:{ms % 60_000 // 1000:02}" if ms < DAY else "24:00"
+        # After a T, what follows the minutes is an offset and not an end.
+        text = re.sub(r"(T\d\d:\d\d)(?=-)", r"\1:00", text)
         if re.fullmatch(r"1\d{9}(\.\d+|\d{3})?", text):
             text = rfc3339(to_ms(self._table.datetime(text).astimezone(UTC)))
         day, clock = split_moment(text)
@@ -177,8 +187,10 @@ class Lines:
         return self.date(day), clock
 
     def _date(self, text: str) -> date:
-        day = split_moment(text)[0] or text
-        if not is_date(day):
+        day, rest = split_moment(text)
+        if day and re.fullmatch(r"\d\d?\W*", rest):
+            raise BadValue("is two dates. Write the one on which the incident began")
+        if not is_date(day := day or text):
             raise BadValue("is not a date with its year, such as 2025-01-31")
         self._spelled.add(day)
         moment = self._table.datetime(day)
@@ -201,6 +213,9 @@ class Lines:
                 None,
                 f"{quoted(numeric[0][0])} could have the year first. Give --date-order ymd or dmy",
             )
+        others = (it[0] for it in numeric if date_order_shown([it[0]]) not in (None, options.date_order))
+        if options.date_order in ("dmy", "mdy") and (other := next(others, None)):
+            raise asking(f"{table.place}: {quoted(other)} does not fit --date-order {options.date_order}.")
         if order := table.date_order():
             self._recorder.assume(
                 f"dates have {_ORDERS[order]} first, as in {quoted(min(it[0] for it in numeric))}."

@@ -33,6 +33,7 @@ def read(table: Table, recorder: Recorder) -> None:
             continue
         if not row[1][patient]:
             raise table.error(row, patient, "should name the patient")
+        recorder.check_code_page(table.where(row), row[1][patient])
         first = table.read(row, admitted, day)
         last = (
             None

@@ -48,7 +48,7 @@ _TOOL_FORMATS = (
         "BORIS aggregated", boris_tables.is_aggregated, boris_tables.read_aggregated, boris_tables.has_events
     ),
     _Format("BORIS tabular", boris_tables.is_tabular, boris_tables.read_tabular, boris_tables.has_events),
-    _Format("cometrics", cometrics.is_table, cometrics.read_table),
+    _Format("cometrics", cometrics.is_table, cometrics.read_table, cometrics.has_one_session),
     _Format("per-sample flags", flags.recognises, flags.read, flags.has_samples),
 )
 
@@ -149,8 +149,11 @@ def _formats(options: Options) -> tuple[_Format, ...]:
     context = _Format("context", context_table.recognises, context_table.read)
     listed_stays = _Format("stays", stays.recognises, stays.read, _is_not_a_log)
     others = (context, *_TOOL_FORMATS, listed_stays)
-    # With --incidents, --column is about the log.
-    return others if options.incidents and options.columns else (own, *others)
+    # With --incidents, --column is about the log, and a column for each behaviour holds ticks.
+    if options.incidents:
+        with_sessions = own._replace(confirms=lambda table: table.has("session_id") and not options.columns)
+        return (with_sessions, *(it for it in others if it.read is not flags.read))
+    return (own, *others)
 
 
 def _is_not_a_log(table: Table) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 
+from app.errors import InvalidInput
 from app.imports.record import Recorder
 from app.imports.table import Table
 from app.imports.text import fold
@@ -21,6 +22,8 @@ def mend_header(table: Table, recorder: Recorder, *times: str) -> None:
         for at, text in enumerate(cells[:-1])
         if text.upper() in _TYPES and re.match(r"-?\d", cells[at + 1])
     ]
+    if not found and re.fullmatch(r"\d+[.,]\d+", cells[folded.index("mediafilename")]):
+        _refuse_clock_variable(table, cells)
     if not found or folded[found[-1] : found[-1] + len(expected)] == expected:
         return
     at, media = found[-1], folded.index("mediafilename")
@@ -39,3 +42,13 @@ def mend_header(table: Table, recorder: Recorder, *times: str) -> None:
         f"{table.place}: a project variable has the name of one of BORIS's own columns, which the header "
         "therefore lacks. The columns were read in BORIS's order."
     )
+
+
+def _refuse_clock_variable(table: Table, cells: list[str]) -> None:
+    """For a slipped header whose columns were then moved. BORIS's own times are seconds."""
+    if "time" in table.folded and ":" in cells[table.folded.index("time")]:
+        raise InvalidInput(
+            f"{table.place}, row {table.header_row}: 'Time' is a project variable, and BORIS's own times "
+            "have "
+            "lost their header. Import the file as BORIS wrote it."
+        )

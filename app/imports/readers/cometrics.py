@@ -22,6 +22,11 @@ def is_table(names: set[str]) -> bool:
     return {"tag", "onset", "offset"} <= names
 
 
+def has_one_session(table: Table) -> bool:
+    """A log may call its columns the same, but has dates beside them."""
+    return not table.has("Date")
+
+
 def read_document(document: dict[str, Any], recorder: Recorder) -> None:
     observation = _open(recorder, recorder.file_name, lambda key: str(document.get(key, "")).strip())
     # Early versions have numbered keys in place of a list.

@@ -27,13 +27,13 @@ def recognises(names: set[str]) -> bool:
 def has_samples(table: Table) -> bool:
     """A log with a column to tick for each behaviour has a similar header, but its rows are far apart."""
     stamps = [row[table.folded.index("timestamp")] for row in table.first_rows(20)]
-    if any(":" in stamp for stamp in stamps):
-        try:
-            moments = sorted(to_epoch_ms(table.datetime(stamp), UTC) for stamp in stamps)
-        except BadValue:
-            return False
-        return len(moments) > 1 and float(np.median(np.diff(moments))) < MINUTE
-    return True
+    try:
+        gaps = np.diff(sorted(to_epoch_ms(table.datetime(stamp), UTC) for stamp in stamps))
+    except BadValue:
+        gaps = np.array([])
+    if not gaps.size:
+        return not any(":" in stamp for stamp in stamps)
+    return bool(np.median(gaps) <= MINUTE or (gaps.size > 2 and np.ptp(gaps) == 0))
 
 
 def read(table: Table, recorder: Recorder) -> None:

@@ -54,6 +54,7 @@ class _Reader:
     def __init__(self, table: Table, recorder: Recorder) -> None:
         self._table, self._recorder, self._options = table, recorder, recorder.options
         self._sessions: dict[tuple[str, str, date | None], _Session] = {}
+        self._latest_days: dict[tuple[str, str], date | None] = {}
         self._at = find_columns(table, recorder)
         self._onset = self._at["onset_s"] or 0
         self._details = DetailColumns(table, self._at)
@@ -143,6 +144,7 @@ class _Reader:
         if (session := self._sessions.get(key)) is None:
             name = self._unnamed(row, day) if at["session_id"] is None else name
             session = self._sessions[key] = self._open(row, key[0], name, day)
+            self._latest_days[key[:2]] = day
         for column in self._session_columns:
             if row[1][column] != session.first_row[1][column] and row[1][column]:
                 self._check_same(row, column, session)
@@ -171,11 +173,11 @@ class _Reader:
                 return None
             raise self._table.error(row, column, str(problem)) from None
 
-    def _day_above(self, row: Row) -> date | None:
+    def _day_above(self, row: Row, otherwise: date | None = None) -> date | None:
         owner = cell(row, self._at["patient_id"]), cell(row, self._at["session_id"])
         if not owner[1]:
             raise self._table.error(row, self._at["date"], f"should be a date. {_SEE_INCIDENTS}")
-        return next((day for *its, day in reversed(self._sessions) if tuple(its) == owner), None)
+        return self._latest_days.get(owner, otherwise)
 
     def _day(self, row: Row) -> date | None:
         """The date on which the row's session began, unless its start has a date of its own."""
@@ -183,7 +185,8 @@ class _Reader:
             return None
         start, text = self._start_text(row), row[1][self._onset]
         if not start:
-            return self._written_day(row)
+            is_said_above = self._at["session_start"] is not None and cell(row, self._at["session_id"])
+            return self._day_above(row, self._written_day(row)) if is_said_above else self._written_day(row)
         if (clock := to_clock(start)) is None:
             return None
         if self._at["date"] is None and split_moment(text)[0]:

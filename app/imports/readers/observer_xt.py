@@ -34,8 +34,9 @@ def read(table: Table, recorder: Recorder) -> None:
     name, subject = table.column("Observation", "Observation Name"), table.column("Subject")
     log = table.column("Event_Log", "Event Log File Name", "Event Log Name")
     absolute = table.column("Date_Time_Absolute_dmy_hmsf", dates=True)
-    modifiers = [*table.columns_starting("eventlog"), *table.columns_starting("modifier")]
+    modifiers = table.columns_starting("modifier")
     found: dict[tuple[str, str], tuple[Observation, _Logs]] = {}
+    spellings: dict[str, str] = {}
     for row in table.rows():
         cells = row[1]
         # A comment, or the observer suspending and resuming.
@@ -52,10 +53,11 @@ def read(table: Table, recorder: Recorder) -> None:
                 observation.started_at_ms -= at_ms
             found[key] = observation, {}
         lasts_ms = max(table.optional_milliseconds(row, duration) or 0, 0)
-        state = tuple(cells[column] for column in modifiers)
+        state = (fold(cell(row, log)), *(cells[column] for column in modifiers))
         if cells[label]:
             mark = Mark(at_ms, kind, cells[label], row[0], state, at_ms + lasts_ms if lasts_ms else None)
-            found[key][1].setdefault(cell(row, log), []).append(mark)
+            log_name = spellings.setdefault(fold(cell(row, log)), cell(row, log))
+            found[key][1].setdefault(log_name, []).append(mark)
         else:
             recorder.warn(f"{table.where(row, label)}: an event without a behaviour was left out.")
     # One coder is the first throughout the file, whoever's row comes first in an observation.
