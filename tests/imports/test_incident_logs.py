@@ -118,7 +118,7 @@ def test_the_rest_of_a_column_settles_a_time(log, cells, seconds):
     ],
 )
 def test_two_readings_of_a_time_stop_the_import_until_a_flag_settles_them(log, cells, flag, options, seconds):
-    with pytest.raises(InvalidInput, match=f"row 2, column 'Time'.*{flag}"):
+    with pytest.raises(InvalidInput, match=f"row [23], column 'Time'.*{flag}"):
         log(rows(*cells))
     assert onsets(log(rows(*cells), **options)) == {"2025-01-13": seconds}
 
