@@ -1,11 +1,17 @@
 """The tablet never lets an observer believe that help is coming when it is not."""
 
 import json
+import resource
+import sys
+from contextlib import closing
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
 from app.clock import MINUTE
+from tests.support.forked import ForkedWardcast
+from tests.support.served import admin_token, client
 from tests.support.ward import ok
 from tests.web.bedside import (
     SKIPPING_CLOCK,
@@ -17,7 +23,7 @@ from tests.web.bedside import (
     status,
     tap,
 )
-from tests.web.devices import all_sent, click, episodes, until
+from tests.web.devices import Devices, all_sent, click, episodes, log_in_with_token, pick, until
 
 pytestmark = pytest.mark.slow
 
@@ -100,3 +106,31 @@ def test_the_tablet_says_when_the_server_cannot_store_or_has_a_warning(ward, dev
     tablet.route("**/heartbeat", lambda route: route.fulfill(json=route.fetch().json() | warning))
     expect(tablet.locator(".messages")).to_contain_text("The clock seems wrong")
     tablet.unroute_all(behavior="wait")
+
+
+@pytest.mark.extended
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
+def test_the_tablet_tells_the_truth_while_the_servers_disk_refuses_writes(sqlite_url, tmp_path, browser):
+    token = admin_token(sqlite_url)
+    with (
+        ForkedWardcast(sqlite_url, tmp_path).serving("--no-worker") as server,
+        closing(Devices(browser, server)) as devices,
+        client(server.url, token) as api,
+    ):
+        tablet = devices.blank()
+        tablet.goto("/#/record")
+        log_in_with_token(tablet, token)
+        pick(tablet, "P01")
+        expect(tablet.locator(".risk")).to_contain_text("No alert")
+        process = psutil.Process(server.pid)
+        usual = process.rlimit(resource.RLIMIT_FSIZE)
+        process.rlimit(resource.RLIMIT_FSIZE, (0, usual[1]))
+        expect(status(tablet)).to_contain_text("The server cannot store entries")
+        tap(tablet, "SIB")
+        hold_for_help(tablet)
+        expect(tablet.locator(".call-status")).to_contain_text("The call has not got through")
+        process.rlimit(resource.RLIMIT_FSIZE, usual)
+        all_sent(tablet)
+        expect(tablet.locator(".risk")).to_contain_text("Last onset")
+        until(tablet, lambda: ok(api.get("/v1/alerts", params={"kind": "help"}))["items"])
+        assert devices.faults == []
