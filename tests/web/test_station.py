@@ -193,7 +193,8 @@ def test_the_patient_view_explains_and_tells_behaviours_apart(ward, devices):
     page = devices.board()
     expect(page.locator(".tile")).to_contain_text(re.compile(r"SIB .*%ED .*%ATO .*%"))
     page.locator(".tile").click()
-    expect(page.locator("main")).to_contain_text("ATO in 5 min")
+    page.get_by_role("link", name="Latest session").click()
+    expect(page.locator("main")).to_contain_text("Aggression towards others in 5 min")
     expect(page.locator(".bar")).to_have_count(5)
     onsets = ok(ward.api.get(f"{ward.path()}/timeline"))["onsets"]
     starters = sum(onset["p_started_burst"] > 0.5 for onset in onsets)

@@ -103,8 +103,10 @@ def tour(page, ward):
     click(page, "Remove entry")
     all_sent(page)
     click(page, "Switch patient")
-    visit("patient?id=P04", "Against the unit")
-    yield "patient"
+    visit("patient?id=P04&page=session", "Against the unit")
+    yield "session"
+    visit("patient?id=P04", "Mend")
+    yield "stay"
     if busy:
         page.locator("td a").last.click()
         expect(page.locator("main")).to_contain_text("As forecast")
