@@ -13,7 +13,7 @@ import { outbox } from "./recorder/outbox.js";
 import { startSending } from "./recorder/sender.js";
 import { recording } from "./recorder/sessions.js";
 import { header } from "./shell/header.js";
-import { loginScreen, setupScreen } from "./shell/login.js";
+import { arrivalScreen, loginScreen, setupScreen } from "./shell/login.js";
 import { notices } from "./shell/notices.js";
 import { SCREENS } from "./shell/screens.js";
 import { applyTheme } from "./shell/theme.js";
@@ -27,6 +27,7 @@ let shown = { name: null, title: "Wardcast", scope: new Scope() };
 
 function wantedScreen() {
   if (account.needsSetup) return { name: "setup", title: "Set up", show: setupScreen };
+  if (arrivalScreen()) return arrivalScreen();
   const [, address, query] = location.hash.match(/^#\/([^?]*)\??(.*)/) ?? [];
   const home = recording() && may("observer") ? "record" : "board";
   const name = Object.hasOwn(SCREENS, address) ? address : home;

@@ -2,10 +2,11 @@
 
 import { fill, h } from "../core/dom.js";
 import { empty, link } from "../core/widgets.js";
-import { devicesPage, usersPage } from "./accounts.js";
+import { usersPage } from "./accounts.js";
 import { auditPage } from "./audit.js";
 import { channelsPage } from "./channels.js";
 import { checklistPage } from "./checklist.js";
+import { devicesPage } from "./devices.js";
 import { erasurePage } from "./erasure.js";
 import { importsPage } from "./imports.js";
 import { modelsPage } from "./models.js";

@@ -56,7 +56,7 @@ function openAccount() {
       h(
         "div.actions",
         button("Log out", leave, { class: "apart" }),
-        button("Change password", changePassword),
+        account.me.has_password && button("Change password", changePassword),
         button("Close", close),
       ),
     ];
