@@ -86,6 +86,16 @@ def test_a_shift_in_webkit(ward, tablet, station):
     tile, screen = station.run("return [document.querySelector('.tile').offsetHeight, innerHeight]")
     assert screen / 2 < tile < screen
 
+    tablet.press(".call")
+    station.shows(".tile.unanswered", "Help called")
+    tablet.release()
+    hears(station, "alert")
+    station.click("I am coming P01")
+    tablet.shows(".call-status", "station is coming")
+    station.click("End the call P01")
+    station.click("End the call")
+    station.shows(".ended", "staff ended it")
+
     tablet.click("End session")
     tablet.click("End session")
     station.shows(".absent", "Was High")
