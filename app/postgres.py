@@ -104,14 +104,15 @@ class Server:
 def _answering(parameters: dict[str, Any]) -> "_WatchedConnection":
     """A new connection that has reached PostgreSQL itself."""
     try:
-        connection = _WatchedConnection.connect(**(parameters | {"autocommit": True}))
+        connection = _WatchedConnection.connect(**parameters)
     except psycopg.OperationalError as error:
         if any(words in str(error) for words in _NO_SERVER):
             raise _Silence(_SILENT) from error
         raise
     try:
+        asked_for, connection.autocommit = connection.autocommit, True
         connection.execute("SELECT 1")
-        connection.autocommit = parameters.get("autocommit", False)
+        connection.autocommit = asked_for
     except psycopg.OperationalError as error:
         connection.close()
         raise _Silence(f"{_SILENT}, or its pooler has no connection to spare") from error

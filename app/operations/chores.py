@@ -31,7 +31,8 @@ def outcome(tx: Transaction, chore: Chore) -> Outcome:
 
 
 def next_time(tx: Transaction, chore: Chore) -> int | None:
-    return tx.scalar(select(chores.c.next_at).filter_by(name=chore))
+    next_at: int | None = tx.scalar(select(chores.c.next_at).filter_by(name=chore))
+    return next_at
 
 
 def note(tx: Transaction, chore: Chore, **values: object) -> None:

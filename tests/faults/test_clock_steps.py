@@ -1,17 +1,30 @@
 """A machine's clock steps, and the service's time runs on."""
 
+import sys
 from contextlib import closing
+from datetime import datetime
 
 import pytest
 from sqlalchemy import text
 
-from app.clock import DAY, HOUR, MINUTE, SECOND, SteadyClock, system_clock
+from app.clock import DAY, HOUR, MINUTE, SECOND, SteadyClock, system_clock, to_ms
 from app.migrate import open_database
 from app.operations.pulse import beat
+from tests.support.commands import Wardcast
 from tests.support.metrics import scrape
+from tests.support.served import client
+from tests.support.waiting import wait_for
 from tests.support.ward import ManualClock, Ward, ok
 
 EITHER_WAY = pytest.mark.parametrize("step", [-HOUR, HOUR], ids=["back", "forward"])
+# The command, in a process whose wall clock is off by the milliseconds in a file.
+WITH_A_WRONG_CLOCK = """
+import pathlib, time
+from app.cli import main
+true_time = time.time_ns
+time.time_ns = lambda: true_time() + int(pathlib.Path("error").read_text()) * 10**6
+main()
+"""
 
 
 class Machine(ManualClock):
@@ -179,3 +192,27 @@ def test_replicas_and_workers_agree_whichever_of_their_clocks_or_that_of_postgre
             check(third, first)
             with third.read() as tx:
                 assert tx.scalar(text("SELECT lead FROM pulse")) == pytest.approx(-step, abs=5 * SECOND)
+
+
+@pytest.mark.slow
+@pytest.mark.extended
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's boot id")
+def test_a_real_server_keeps_time_through_a_step_back_and_a_step_forward_while_stopped(sqlite_url, tmp_path):
+    def set_clock(error):
+        (tmp_path / "draft").write_text(str(error))
+        (tmp_path / "draft").replace(tmp_path / "error")
+
+    def check(api, error):
+        wait_for(lambda: abs(scrape(api)["wardcast_clock_lead_seconds"] + error / SECOND) < 3)
+        before = system_clock()
+        told = to_ms(datetime.fromisoformat(ok(api.get("/auth/status"))["server_time"]))
+        assert before - 3 * SECOND < told < system_clock() + 3 * SECOND
+
+    wardcast = Wardcast(sqlite_url, tmp_path, (sys.executable, "-c", WITH_A_WRONG_CLOCK))
+    set_clock(0)
+    with wardcast.serving("--no-worker") as server, client(server.url, "none") as api:
+        set_clock(-HOUR)
+        check(api, -HOUR)
+    set_clock(DAY)
+    with wardcast.serving("--no-worker") as server, client(server.url, "none") as api:
+        check(api, DAY)
