@@ -99,4 +99,3 @@ export function revokeButton(url, { id, name }, reload) {
     );
   return button("Revoke", confirm, { class: "danger" });
 }
-export { devicesPage } from "./devices.js";
