@@ -111,6 +111,18 @@ def write_context(
     return count
 
 
+def write_incident_log(sessions: Iterable[PastSession], file: IO[bytes], file_format: Format) -> int:
+    """As a ward would keep it: in order of time, and to the minute. Returns how many rows it has."""
+    incidents = sorted(
+        ((session.started_at or 0) + episode.start_ms, session.patient_id, episode.behavior)
+        for session in sessions
+        for episode in session.episodes
+    )
+    rows = ([patient, *rfc3339(at)[:16].split("T"), behavior] for at, patient, behavior in incidents)
+    write_table("incidents", ("Patient", "Date", "Time", "Behaviour"), rows, file, file_format)
+    return len(incidents)
+
+
 def write_patients(patients: Iterable[Patient], file: IO[bytes], file_format: Format) -> None:
     rows = (
         [it.id, it.ward, it.room, it.plan, _utc(it.admitted_at), _utc(it.discharged_at)] for it in patients

@@ -80,6 +80,7 @@ def _checked(observation: Observation, warnings: list[str]) -> PastSession:
         observation.observer,
         observation.beside if observation.is_second else None,
         observation.day is not None,
+        observation.is_unfinished,
         origin=observation.origin[0],
     )
     where, length = observation.where, f"{session.duration_ms / SECOND} s"

@@ -27,7 +27,8 @@ from app.patients.tables import former_ids
 from app.patients.tables import patients as patient_rows
 from app.sessions.store import MAX_DURATION, past_changed
 from app.sessions.tables import imports, sessions
-from app.wards.store import DEFAULT_WARD, add_ward, list_wards, set_timezone
+from app.sessions.timezones import change_timezone
+from app.wards.store import DEFAULT_WARD, add_ward, list_wards
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ def _store(
     if new or context.new:
         add_ward(tx, actor, request.ward)
     if new and _takes_timezone(tx, request):
-        set_timezone(tx, actor, request.ward, request.options.timezone or "UTC")
+        change_timezone(tx, actor, request.ward, request.options.timezone or "UTC")
     writing.add_sessions(tx, import_id, request.ward, plan)
     for past in changed:
         session, added = plan.stored[past.identity], plan.added.get(past.identity)

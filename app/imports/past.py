@@ -60,6 +60,8 @@ class PastSession:
     # Of a second observer's session: the name of the first observer's, where a file gives it.
     beside: str | None = None
     is_log_day: bool = False
+    # A log's day that has not ended yet.
+    is_unfinished: bool = False
     # The id that the file has, if the patient has since been renamed or merged.
     former_id: str = field(default="", compare=False)
     # The same for the sessions of one file.

@@ -102,11 +102,24 @@ def compare(
         for each in held.values():
             if each.past.patient_id == patient_id:
                 holdings.add(each)
+        warnings += _about_undated(its, theirs[patient_id])
         matched = Matcher(held, holdings, warnings, replace, allow_overlap).match(its)
         outcomes |= {id(past): found for past, found in matched}
     ordered = [outcome for past in incoming for outcome in outcomes.get(id(past), ())]
     added = {it.past.identity: it.added for it in ordered if it.added is not None}
     return Plan([it.past for it in ordered], [it.status for it in ordered], stored, added, warnings)
+
+
+def _about_undated(incoming: list[PastSession], stored: dict[str, Session]) -> list[str]:
+    """A log that was once imported as a plain table has no dates, so its overlap cannot be seen."""
+    days = {past.name for past in incoming if past.is_log_day}
+    undated = [it for name, it in stored.items() if it.counts and not it.start_known and name not in days]
+    if not (days and undated):
+        return []
+    return [
+        f"{undated[0].patient_id!r} also has sessions without a date, from import {undated[0].import_id}. "
+        "If they are this log, undo that import, or it counts twice."
+    ]
 
 
 def _held(reading: Reading, incoming: list[PastSession], stored: dict[str, Session]) -> dict[str, Held]:

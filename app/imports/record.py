@@ -72,6 +72,7 @@ class Observation:
     subject_is_folder: bool = False
     # Set if it is one day of an incident log.
     day: date | None = None
+    is_unfinished: bool = False
 
 
 class Labels:

@@ -63,6 +63,12 @@ def test_bad_context_is_named_by_its_row(tmp_path, row, message):
         read(save(tmp_path, f"{CONTEXT}{row}\n"))
 
 
+def test_erasure_blanks_the_name_of_a_file_of_context(ward, tmp_path):
+    store(ward.db, tmp_path, CONTEXT)
+    ok(ward.api.post("/v1/admin/patients/erase", json={"patient_id": "P02", "confirm": "P02"}))
+    assert ok(ward.api.get("/v1/admin/imports"))["items"][0]["files"] == ["erased"]
+
+
 def test_labels_of_any_format_become_context(tmp_path):
     labels = {"Prompt": "cue:demand", "Lunch": "state:meal"}
     boris = (

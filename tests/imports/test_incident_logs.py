@@ -249,7 +249,7 @@ def test_units_of_a_duration(log, header, text, unit):
         f"{LOG.strip()},{header}\nP1,2025-01-13,09:15,ED,{text}\nP1,2025-01-13,09:25,SIB,\n", unit=unit
     )
     assert batch.sessions[0].episodes[0] == (33_300_000, 34_500_000, "ED")
-    assert onsets(batch) == {"2025-01-13": [33300]} and said(batch, "1 while an earlier one lasts")
+    assert onsets(batch) == {"2025-01-13": [33300]} and said(batch, "1 began while an earlier one lasted")
 
 
 def test_duration_without_a_unit_is_asked_about_and_one_in_words_is_dropped(log):
@@ -266,7 +266,7 @@ def test_several_incidents_in_a_row_or_a_minute(log):
     ticked = log("Patient,Date,Time,SIB,ATO\nP1,2025-01-13,09:15,3,\nP1,2025-01-13,10:15,x,Yes\n")
     assert counted.sessions == ticked.sessions
     assert (len(counted.sessions[0].episodes), onsets(counted)) == (5, {"2025-01-13": [33300, 36900]})
-    assert said(counted, "3 in the same minute") and said(counted, "merging leaves 2")
+    assert said(counted, "3 came in the same minute") and said(counted, "merging leaves 2")
 
 
 def test_heaped_times_are_warned_of(log):

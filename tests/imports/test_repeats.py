@@ -99,6 +99,23 @@ def test_log_is_cut_around_a_live_session_and_other_overlaps_are_reported(ward, 
     assert other.totals.new == 1 and warned(other, "overlaps the live session")
 
 
+def test_log_that_reaches_today_adds_only_new_rows_as_the_day_goes_on(ward, tmp_path):
+    log = LOG + "P1,2026-03-02,09:15,SIB\n"
+    assert store(ward.db, tmp_path, log, incidents=True).totals.hours == 14
+    ward.advance(minutes=60)
+    assert store(ward.db, tmp_path, log, incidents=True).import_id is None
+    store(ward.db, tmp_path, log + "P1,2026-03-02,14:30,ED\n", incidents=True)
+    assert [session.onsets.tolist() for session in load_cohort(ward.db)] == [[555], [30]]
+
+
+def test_log_that_was_once_misread_is_replaced_or_pointed_out(ward, tmp_path):
+    store(ward.db, tmp_path, f"{HEADER}P1,2025-01-13,,86400,SIB,555,\nP1,20 Jan,,86400,SIB,1300,\n")
+    with pytest.raises(Conflict, match="--replace"):
+        store(ward.db, tmp_path, CLOCK, incidents=True)
+    assert warned(store(ward.db, tmp_path, CLOCK, incidents=True, replace=True), "undo that import")
+    assert "P1,2025-01-13,2025-01-13T00:00:00Z,86400,SIB,33300" in exported(ward.db, tmp_path).read_text()
+
+
 def test_log_takes_the_wards_days_and_the_patients_stay(ward, tmp_path):
     store(ward.db, tmp_path, CLOCK, incidents=True, timezone="Asia/Tokyo")
     assert store(ward.db, tmp_path, CLOCK, incidents=True).import_id is None

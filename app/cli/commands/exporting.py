@@ -8,7 +8,7 @@ from app.cli.common import database, operator, say
 from app.errors import InvalidInput
 from app.exports.exporter import Selection, export_context, export_patients, export_sessions
 from app.exports.files import replacing
-from app.exports.writers import Format, format_for, write_context, write_sessions
+from app.exports.writers import Format, format_for, write_context, write_incident_log, write_sessions
 from app.models.registry import load_posterior
 
 cli = typer.Typer()
@@ -77,16 +77,18 @@ def simulate(
     ] = None,
     beds: Annotated[int | None, typer.Option(min=1, max=100, metavar="N", help="Of that ward: 12.")] = None,
     days: Annotated[int | None, typer.Option(min=1, max=1096, metavar="N", help="Of that ward: 60.")] = None,
+    incidents: Annotated[bool, typer.Option("--incidents", help="Write that ward's incident log.")] = False,
 ) -> None:
     """Write a simulated cohort of the study's shape, or a ward with context, in the native format."""
     from app.exports.simulated import simulated_sessions
 
-    if context or beds or days:
+    if context or beds or days or incidents:
         if model is not None:
             raise InvalidInput(
-                "--model draws the study's cohort, so it cannot go with --context, --beds or --days."
+                "--model draws the study's cohort, so it cannot go with --context, --beds, --days or "
+                "--incidents."
             )
-        _simulate_ward(file, context, seed, beds or 12, days or 60)
+        _simulate_ward(file, context, seed, beds or 12, days or 60, incidents)
         return
     file_format, posterior = format_for(file), None
     if model is not None:
@@ -97,13 +99,17 @@ def simulate(
     say(f"Wrote {file}: simulated sessions {written.sessions:,}, episodes {written.episodes:,}.")
 
 
-def _simulate_ward(file: Path, context: Path | None, seed: int, beds: int, days: int) -> None:
+def _simulate_ward(file: Path, context: Path | None, seed: int, beds: int, days: int, as_log: bool) -> None:
     from app.exports.simulated_ward import simulated_ward
 
     formats, ward = _formats(file, context), simulated_ward(seed, beds, days)
     with replacing(file) as output:
-        written = write_sessions(ward.sessions, output, formats[file], "recorded")
-    say(f"Wrote {file}: simulated sessions {written.sessions:,}, episodes {written.episodes:,}.")
+        if as_log:
+            counts = f"incidents {write_incident_log(ward.sessions, output, formats[file]):,}"
+        else:
+            written = write_sessions(ward.sessions, output, formats[file], "recorded")
+            counts = f"sessions {written.sessions:,}, episodes {written.episodes:,}"
+    say(f"Wrote {file}: simulated {counts}.")
     if context:
         with replacing(context) as output:
             entries = write_context(ward.context, output, formats[context])

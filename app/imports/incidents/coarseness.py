@@ -17,14 +17,14 @@ def about_merging(days: Sequence[PastSession]) -> Iterator[str]:
     moments = sum(len({episode.start_ms for episode in day.episodes}) for day in days)
     onsets = sum(len(merge_episodes(day.episodes)) for day in days)
     causes = {
-        "in the same minute as another": incidents - moments,
-        "while an earlier one lasts": moments - onsets,
+        "came in the same minute as another": incidents - moments,
+        "began while an earlier one lasted": moments - onsets,
     }
     if onsets < incidents:
         counted = " and ".join(f"{count:,} {cause}" for cause, count in causes.items() if count)
         yield (
-            f"Of {incidents:,} incidents, some start at once: {counted}. Each is stored as an episode, and "
-            f"merging leaves {onsets:,} as onsets, which are what models and rates count."
+            f"Of {incidents:,} incidents, {counted}. Each is stored as an episode, and merging leaves "
+            f"{onsets:,} as onsets, which are what models and rates count."
         )
 
 

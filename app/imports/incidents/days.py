@@ -199,7 +199,7 @@ class _Filler:
         assert day.started_at_ms is not None and day.length_ms is not None
         passed = self._now - day.started_at_ms
         if passed < day.length_ms and all(episode.start_ms <= passed for episode in day.episodes):
-            day.length_ms = passed
+            day.length_ms, day.is_unfinished = passed, True
         if day.length_ms > 0:
             yield day
 

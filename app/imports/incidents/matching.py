@@ -27,6 +27,9 @@ class LogMatcher:
         outcomes: list[Outcome] = []
         logged: defaultdict[Held, list[Piece]] = defaultdict(list)
         for day, pieces in cuts:
+            # The same log says nothing of the minutes since it was last imported.
+            if day.is_unfinished and any(it.held and it.held.is_log_day for it in pieces):
+                pieces = pieces if pieces[-1].held or pieces[-1].episodes else pieces[:-1]
             for piece in pieces:
                 if piece.held is None:
                     outcomes.append(Outcome(self._holdings.part_of(day, piece), "new"))

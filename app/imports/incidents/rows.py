@@ -218,7 +218,7 @@ class Lines:
             raise asking(f"{table.place}: {quoted(other)} does not fit --date-order {options.date_order}.")
         if order := table.date_order():
             self._recorder.assume(
-                f"dates have {_ORDERS[order]} first, as in {quoted(min(it[0] for it in numeric))}."
+                f"dates have {_ORDERS[order]} first, as in {quoted(max(it[0] for it in numeric))}."
             )
         converted = [self.date(text) for text in list(self._spelled) if re.match(r"\d{4}", text)]
         if any(day.day != day.month for day in converted) and all(day.day <= 12 for day in converted):
