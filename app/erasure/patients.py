@@ -9,6 +9,7 @@ from sqlalchemy import or_, select
 from app.alerts.tables import alert_events, alerts, patient_policies
 from app.audit import log
 from app.audit.tables import audit_log
+from app.context.bulk import imports_of_patient
 from app.db import Database, Transaction
 from app.discovery import package_modules
 from app.errors import Conflict, NotFound
@@ -52,8 +53,8 @@ def erase_patient(
             raise Conflict("The patient is no longer due to be erased.")
         former = tx.execute(former_ids.select().filter_by(patient_id=patient_id)).all()
         ids = [patient_id, *(row.id for row in former)]
-        others = sum(module.erase(tx, patient_id, session_ids) or 0 for module in package_modules("erasure"))
         _blank_file_names(tx, patient_id, ids)
+        others = sum(module.erase(tx, patient_id, session_ids) or 0 for module in package_modules("erasure"))
         ended = (sessions.c.patient_id == patient_id, sessions.c.ended_at.is_not(None))
         keys = select(sessions.c.key).where(*ended)
         # A former id may have been given to somebody else since.
@@ -112,7 +113,7 @@ def _blank_file_names(tx: Transaction, patient_id: str, ids: Sequence[str]) -> N
     own = sessions.c.patient_id == patient_id
     added = select(sessions.c.import_id).where(own)
     replaced = select(replaced_sessions.c.import_id).join(sessions).where(own)
-    involved = set(tx.execute(added.union(replaced)).scalars())
+    involved = set(tx.execute(added.union(replaced)).scalars()) | imports_of_patient(tx, patient_id)
     for row in tx.execute(imports.select()).all():
         names = row.summary["files"]
         kept = [_ERASED if row.id in involved or any(one in name for one in ids) else name for name in names]
