@@ -8,15 +8,13 @@ from app.models import registry
 from app.models.exposure import exposure_of
 from app.models.registry import SafetyCheck
 from inference.cohort import Cohort, apart
+from inference.evaluation.choice import Selection, trial_split
 from inference.evaluation.comparison import Comparison, compare_forecasts
-from inference.evaluation.holdout import Split, split_later
+from inference.evaluation.holdout import Split
 from inference.evaluation.results import Unavailable
 from inference.evaluation.trial_fits import fit_splits
 from inference.online.build import build_engine
 from inference.online.engine import Engine
-
-_FEWEST_SESSIONS = 5
-_FEWEST_ONSETS = 10
 
 
 class Trial:
@@ -29,9 +27,13 @@ class Trial:
         seed: int,
         progress: Callable[[float], None],
         sessions_apart: bool = False,
+        selection: Selection | None = None,
     ) -> None:
-        """A candidate fitted with `sessions_apart` is still scored as it would be served."""
-        self._sessions_apart = sessions_apart
+        """A candidate fitted with `sessions_apart` is still scored as it would be served.
+
+        The held-out fit of a `selection` is used again.
+        """
+        self._sessions_apart, self._selection = sessions_apart, selection
         self._cohort, self._family, self._seed, self._progress = cohort, family, seed, progress
 
     def check_against(self, db: Database, active_id: str) -> SafetyCheck:
@@ -69,15 +71,12 @@ class Trial:
 
     @cached_property
     def _fitted(self) -> tuple[Split, Engine] | Unavailable:
-        split = split_later(self._cohort)
+        chosen = self._selection
+        if chosen and chosen.split and self._family in chosen.trials:
+            return chosen.split, build_engine(chosen.trials[self._family])
+        split = trial_split(self._cohort)
         if isinstance(split, Unavailable):
             return split
-        onsets = sum(len(session.onsets) for session in split.held_out)
-        if len(split.held_out) < _FEWEST_SESSIONS or onsets < _FEWEST_ONSETS:
-            return Unavailable(
-                f"it needs {_FEWEST_SESSIONS} later sessions with {_FEWEST_ONSETS} onsets between them, "
-                f"and has {len(split.held_out)} with {onsets}"
-            )
         training = apart(split.training) if self._sessions_apart else split.training
         engine = self._engine(self._family, Split(training, split.held_out), self._progress)
         return engine if isinstance(engine, Unavailable) else (split, engine)
