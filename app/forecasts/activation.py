@@ -1,9 +1,11 @@
 """Lets a model learn the patients on the wards before it takes over. The active one serves meanwhile."""
 
+from collections.abc import Callable
+
 from sqlalchemy import select
 
 from app.audit.log import Actor
-from app.db import Database
+from app.db import Database, Transaction
 from app.forecasts import checkpoints
 from app.forecasts.catching_up import giving_way
 from app.forecasts.checkpoints import Checkpoint
@@ -25,8 +27,14 @@ def rehearse(db: Database, model: ServedModel) -> list[Checkpoint]:
 
 
 def prepare_and_activate(
-    db: Database, actor: Actor, model_id: str, reason: str | None = None, forecaster: Forecaster | None = None
+    db: Database,
+    actor: Actor,
+    model_id: str,
+    reason: str | None = None,
+    forecaster: Forecaster | None = None,
+    along_with: Callable[[Transaction], None] | None = None,
 ) -> StoredModel:
+    """`along_with` runs first in the transaction that activates, so both happen or neither does."""
     with db.read_once() as tx:
         before = registry.active_model_id(tx)
         servable = registry.get_model(tx, model_id).error is None
@@ -35,6 +43,8 @@ def prepare_and_activate(
     if model is not None:
         checkpoints.save_gradually(db, model, rehearse(db, model))
     with db.write() as tx:
+        if along_with:
+            along_with(tx)
         activated = registry.activate(tx, actor, model_id, reason)
     checkpoints.keep_only(db, {model_id, before})
     return activated

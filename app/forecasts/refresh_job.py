@@ -8,6 +8,8 @@ from app.forecasts.activation import rehearse
 from app.forecasts.outlook import ServedModel
 from app.jobs.queue import RunningJob
 from app.models import registry
+from app.models.auto import resolve
+from app.models.families import AUTO
 from app.models.fitting import fit_candidate
 from app.models.reference import ModelRef
 from app.models.registry import Candidate, SafetyCheck
@@ -23,14 +25,18 @@ def run(job: RunningJob) -> None:
     params, cohort = job.params, load_cohort(job.db)
     if params.get("scheduled") and _finish_if_nothing_new(job, cohort):
         return
+    selection, report = resolve(
+        cohort, params["family"], params["seed"], params["paper_settings"], job.report
+    )
     share = _FIT_SHARE if params["activate"] else 1
     candidate = fit_candidate(
         job.db,
         cohort,
-        params["family"],
+        selection.family,
         params["seed"],
         params["paper_settings"],
-        lambda d: job.report(share * d),
+        lambda d: report(share * d),
+        selection,
     )
     if candidate.error is not None or not params["activate"]:
         with job.db.write() as tx:
@@ -38,10 +44,11 @@ def run(job: RunningJob) -> None:
         return
     trial = Trial(
         cohort,
-        params["family"],
+        selection.family,
         params["seed"],
-        lambda d: job.report(share + (1 - share) * d),
+        lambda d: report(share + (1 - share) * d),
         sessions_apart=params["paper_settings"],
+        selection=selection,
     )
     assert candidate.posterior
     ref = ModelRef(
@@ -72,7 +79,8 @@ def _finish_if_nothing_new(job: RunningJob, cohort: Cohort) -> bool:
     present = fingerprint(cohort)
     with job.db.write() as tx:
         active = registry.get_model(tx, registry.active_model_id(tx))
-        if (active.family, active.fingerprint) != (job.params["family"], present):
+        answers = {active.family, AUTO} if active.choice else {active.family}
+        if job.params["family"] not in answers or active.fingerprint != present:
             return False
         job.finish(tx, result={"reason": f"Nothing has changed since {active.id} was fitted.", "check": None})
     return True

@@ -12,6 +12,7 @@ from app.audit import log
 from app.db import Transaction
 from app.errors import Conflict, NotFound
 from app.http.fields import TimeOut
+from app.models.families import FamilyChoice
 from app.models.reference import Source
 from app.models.tables import active_model, models
 from app.sessions.store import check_again
@@ -54,6 +55,8 @@ class StoredModel(BaseModel):
     sampler: dict[str, Any] | None = None
     parameters: dict[str, dict[str, float]] = {}
     safety_check: SafetyCheck | None = None
+    choice: FamilyChoice | None = Field(default=None, description="Why `auto` chose its family.")
+    warnings: list[str] = []
 
 
 @dataclass(frozen=True)

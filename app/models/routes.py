@@ -11,7 +11,7 @@ from app.http.paging import Page, Paging
 from app.jobs import queue
 from app.jobs.queue import Job
 from app.models import family_routes, registry, schedule
-from app.models.families import check_family
+from app.models.families import check_family_or_auto
 from app.models.reference import ModelRef
 from app.models.registry import StoredModel
 from app.models.schedule import Schedule, StoredSchedule
@@ -27,7 +27,9 @@ _Reason = Annotated[
 
 
 class Refresh(Body):
-    family: Name | None = Field(default=None, description=f"`{DEFAULT_FAMILY}` if left out.")
+    family: Name | None = Field(
+        default=None, description=f"`{DEFAULT_FAMILY}` if left out. `auto` chooses one."
+    )
     activate: StrictBool = True
     seed: Annotated[int, Field(ge=0, lt=2**31, strict=True)] = 0
     paper_settings: StrictBool = False
@@ -59,7 +61,7 @@ def refresh_model(
     caller: Admin, services: AppServices, body: Annotated[Refresh | None, RequestBody()] = None
 ) -> Job:
     request = body or Refresh()
-    params = request.model_dump() | {"family": check_family(request.family or DEFAULT_FAMILY)}
+    params = request.model_dump() | {"family": check_family_or_auto(request.family or DEFAULT_FAMILY)}
     with services.db.write() as tx:
         return queue.enqueue(tx, caller.actor, "refresh", params)
 

@@ -14,7 +14,7 @@ from app.http.fields import Body, Name, TimeOut
 from app.jobs import queue
 from app.jobs.tables import jobs
 from app.models import registry
-from app.models.families import check_family
+from app.models.families import check_family_or_auto
 from app.models.tables import refresh_schedule
 
 _SCHEDULE = log.Actor("nightly schedule")
@@ -49,7 +49,7 @@ def get_schedule(tx: Transaction) -> StoredSchedule:
 
 def set_schedule(tx: Transaction, actor: log.Actor, schedule: Schedule) -> StoredSchedule:
     if schedule.family is not None:
-        check_family(schedule.family)
+        check_family_or_auto(schedule.family)
     values = {
         "settings": schedule.model_dump(),
         "next_at": _next_time(schedule, tx.now) if schedule.enabled else None,
