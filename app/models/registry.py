@@ -57,6 +57,7 @@ class StoredModel(BaseModel):
     safety_check: SafetyCheck | None = None
     choice: FamilyChoice | None = Field(default=None, description="Why `auto` chose its family.")
     warnings: list[str] = []
+    effects: dict[str, dict[str, str | float]] = Field(default={}, description="Of context, as associations.")
 
 
 @dataclass(frozen=True)

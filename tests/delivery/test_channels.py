@@ -26,7 +26,7 @@ def wait(ward, seconds):
 
 def answer(ward, alert, action="ack", **body):
     all_sent(ward)
-    kim = ward.client(ward.token("clinician", ["main", "east"], "Kim"))
+    kim = ward.client(ward.token("clinician", ["main", "east"], "Nurse 1"))
     ok(kim.post(f"/v1/alerts/{alert['id']}/{action}", json=body))
     all_sent(ward)
 
@@ -115,7 +115,7 @@ def test_a_call_for_help_follows_a_transfer_and_names_each_wards_own_room(ward, 
         "Call for help: East, Room 9, patient Zoe",
         "Answered: East, Room 9, patient Zoe",
     ]
-    assert east.wait(2).json["message"] == "Kim is coming. (Call for help, raised at 15:00 CET.)"
+    assert east.wait(2).json["message"] == "Nurse 1 is coming. (Call for help, raised at 15:00 CET.)"
 
 
 def test_a_waiting_message_says_nothing_of_a_patient_who_was_erased(ward, steady, ntfy):
@@ -179,7 +179,7 @@ def test_teams_and_an_sms_gateway_each_get_a_body_of_their_own(ward, steady, pus
 @on_sqlite
 def test_names_stay_text_in_slack_and_in_mail(ward, steady, mail, monkeypatch):
     ok(ward.api.put("/v1/patients/P01", json={"ward": "main", "room": "<!channel>"}))
-    nurse = ward.client(ward.token("responder", name="<!here> <b>Kim</b>"))
+    nurse = ward.client(ward.token("responder", name="<!here> <b>Nurse 1</b>"))
     with Receiver() as slack:
         slack.status = 200
         monkeypatch.setattr("apprise.plugins.slack.NotifySlack.webhook_url", slack.url)
@@ -189,9 +189,9 @@ def test_names_stay_text_in_slack_and_in_mail(ward, steady, mail, monkeypatch):
         slack.wait(1), mail.wait(1)
         ok(nurse.post(f"/v1/alerts/{alert['id']}/ack"))
         all_sent(ward)
-    assert b"Kim" in slack.requests[-1].body and b"<!" not in slack.requests[-1].body
+    assert b"Nurse 1" in slack.requests[-1].body and b"<!" not in slack.requests[-1].body
     assert mail.wait(2).get_content_type() == "text/plain"
-    assert "<b>Kim</b> has answered" in mail.wait(2).get_content()
+    assert "<b>Nurse 1</b> has answered" in mail.wait(2).get_content()
 
 
 @on_sqlite

@@ -14,7 +14,7 @@ from tests.webhooks.hooks import all_sent
 on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 
-def nurse(ward, name="Kim", wards=("main",)):
+def nurse(ward, name="Nurse 1", wards=("main",)):
     return ward.client(ward.token("responder", wards, name))
 
 
@@ -58,10 +58,10 @@ def test_a_phone_is_called_twice_acknowledges_without_a_login_and_the_others_sta
         assert "no longer on duty" in refusal(acknowledge(ward, wrong), 401)
     assert ward.alerts()[0]["state"] == "open"
     for ticket in (call["ticket"], late.wait(2)["ticket"]):
-        assert ok(acknowledge(ward, ticket)) == {"state": "acknowledged", "acknowledged_by": "Kim"}
-    assert [entry["actor"] for entry in audited(ward, "alert.acknowledged")] == ["Kim"]
+        assert ok(acknowledge(ward, ticket)) == {"state": "acknowledged", "acknowledged_by": "Nurse 1"}
+    assert [entry["actor"] for entry in audited(ward, "alert.acknowledged")] == ["Nurse 1"]
     assert (late.wait(3)["calls"], late.wait(3)["ticket"]) == (False, None)
-    assert late.wait(3)["text"].startswith("Kim has answered.")
+    assert late.wait(3)["text"].startswith("Nurse 1 has answered.")
     assert len({request.headers["topic"] for request in late.requests}) == 1
     assert easts.requests == []
 

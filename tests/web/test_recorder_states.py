@@ -29,7 +29,7 @@ def states(page, ward):
     click(page, "Hand over instead")
     yield "handover"
     click(page, "Cancel")
-    ok(ward.api.post(f"{ward.path()}/handover", json={"observer": "Ben"}))
+    ok(ward.api.post(f"{ward.path()}/handover", json={"observer": "Night observer"}))
     expect(status(page)).to_contain_text("has taken over")
     yield "relieved"
     click(page, "Observe again")
@@ -60,5 +60,5 @@ def test_the_recorders_states_are_accessible_at_every_size(ward, devices):
     ward.start()
     ward.token("viewer", wards=("east",))
     ward.start("E01", ward="east")
-    page = picker(devices, "Asha")
+    page = picker(devices, "Day observer")
     assert faults_along(states(page, ward), page, "recorder") == []

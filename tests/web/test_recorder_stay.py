@@ -125,8 +125,8 @@ def test_a_patient_whose_session_is_open_on_another_ward(ward, devices):
 
 
 def test_two_observers_of_two_events_record_two_onsets(ward, devices):
-    first = devices.recorder(name="Asha")
-    second = picker(devices, "Ben", listing="Asha")
+    first = devices.recorder(name="Day observer")
+    second = picker(devices, "Night observer", listing="Day observer")
     second.get_by_role("button", name="P01 Join session").click()
     click(second, "Second observer")
     for behavior in ("SIB", "ATO"):
@@ -145,7 +145,7 @@ def test_two_observers_of_two_events_record_two_onsets(ward, devices):
     click(second, "Switch patient")
     second.get_by_role("button", name="P01 Join session").click()
     click(second, "Take over")
-    expect(status(first)).to_contain_text("Ben has taken over")
+    expect(status(first)).to_contain_text("Night observer has taken over")
     expect(first.locator(".pad")).to_have_count(0)
     first.keyboard.press("1")
     expect(second.locator(".entries li")).to_have_count(2)
@@ -205,20 +205,20 @@ def test_a_handover_a_pause_and_a_resumption_offline(ward, devices):
 @pytest.mark.extended
 def test_a_clash_that_is_found_only_after_working_offline_doubles_nothing(ward, devices):
     admit(ward)
-    late = picker(devices, "Ben")
+    late = picker(devices, "Night observer")
     go_offline(late)
     pick(late, "P01")
     tap(late, "ED")
     late.wait_for_timeout(500)
-    first = devices.recorder(name="Asha")
+    first = devices.recorder(name="Day observer")
     tap(first, "SIB")
     tap(late, "SIB")
     late.context.set_offline(False)
-    expect(status(late)).to_contain_text("Asha is also observing P01")
+    expect(status(late)).to_contain_text("Day observer is also observing P01")
     click(late, "Choose")
     click(late, "Second observer")
     all_sent(late)
-    # What Ben saw before Asha came still counts.
+    # What the night observer saw before the day observer came still counts.
     assert [recorded(ward, one) for one in sessions(ward)] == [["ED"], ["SIB"]]
     assert [recorded(ward, one) for one in sessions(ward, second=True)] == [["SIB"]]
 
@@ -229,7 +229,7 @@ def test_a_tablet_that_was_relieved_while_offline_neither_doubles_onsets_nor_end
     go_offline(tablet)
     tap(tablet, "SIB")
     skip(tablet, ward, 10 * SECOND)
-    ok(ward.client(ward.token("observer", name="Ben")).post(f"{ward.path()}/handover"))
+    ok(ward.client(ward.token("observer", name="Night observer")).post(f"{ward.path()}/handover"))
     skip(tablet, ward, 10 * SECOND)
     ward.record(behavior="ATO")
     tap(tablet, "ATO")
@@ -237,7 +237,7 @@ def test_a_tablet_that_was_relieved_while_offline_neither_doubles_onsets_nor_end
     click(tablet, "End session")
     skip(tablet, ward, 10 * SECOND)
     tablet.context.set_offline(False)
-    expect(tablet.locator("#notices")).to_contain_text("You recorded after Ben took over P01")
+    expect(tablet.locator("#notices")).to_contain_text("You recorded after Night observer took over P01")
     click(tablet, "Choose")
     click(tablet, "Keep as second observer's")
     expect(tablet.locator("#notices")).not_to_contain_text("waiting")
