@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.checks import check_behaviors, check_minutes, check_onsets
+from inference.context import NO_CONTEXT, Context
 from inference.continuation import Span, continues, inherit, predecessors
 from inference.onsets import (
     MERGE_GAP_MS,
@@ -39,6 +40,7 @@ class ObservedSession:
     started_at_ms: int | None = None
     absorbed: tuple[Onset, ...] = ()
     predecessor: "ObservedSession | None" = field(default=None, repr=False)
+    context: Context = field(default=NO_CONTEXT, repr=False)
 
     def __post_init__(self) -> None:
         check_minutes("duration", self.duration)
@@ -146,8 +148,17 @@ def observed_cohort(sessions: Iterable[ObservedSession | Recorded]) -> list[Obse
     return [linked[index] for index in range(len(given))]
 
 
+def in_context(cohort: Cohort, context_of: Callable[[ObservedSession], Context]) -> list[ObservedSession]:
+    """The same cohort, in which every session and every one before it has its context."""
+
+    def placed(session: ObservedSession, predecessor: ObservedSession | None) -> ObservedSession:
+        return replace(session, predecessor=predecessor, context=context_of(session))
+
+    return [found for _, found in inherit(observed_cohort(cohort), lambda s: s.predecessor, placed)]
+
+
 def apart(cohort: Cohort) -> list[ObservedSession]:
-    """As the paper treats sessions: none continues another."""
+    """As the paper treats sessions: none has a date, so none continues another."""
     return [
         ObservedSession(
             s.patient_id,
@@ -166,7 +177,10 @@ def fingerprint(cohort: Cohort) -> str:
     def content(session: ObservedSession, continued: bytes | None) -> bytes:
         own = [session.patient_id, session.session_id, session.duration, session.onsets.tolist()]
         carried = [] if continued is None else [session.elapsed, hashlib.sha256(continued).hexdigest()]
-        return json.dumps([*own, session.behaviors, *carried]).encode()
+        timezone, signals, kinds = session.context
+        named = [(*signal, kinds.get(signal.name)) for signal in signals]
+        around = [session.started_at_ms, timezone, named] if signals or timezone != "UTC" else []
+        return json.dumps([*own, session.behaviors, *carried, *around]).encode()
 
     contents = inherit(observed_cohort(cohort), lambda session: session.continued, content)
     digest = hashlib.sha256()

@@ -1,4 +1,4 @@
-"""Session likelihoods and compensators of `personal`, whose session baselines are not stored."""
+"""Likelihoods and compensators of the families that learn patients, which store no session's baseline."""
 
 import math
 from collections.abc import Iterator
@@ -9,9 +9,12 @@ import numpy as np
 from inference.carried import carried_levels
 from inference.cohort import Cohort, ObservedSession, observed_cohort
 from inference.compiled import compiled
-from inference.evaluation.replay import opening_states, states_at
+from inference.context import Signal
+from inference.evaluation.replay import advance, happenings, opening_states, states_at
+from inference.families import FAMILIES
 from inference.families.base import Floats
 from inference.families.personal import patient_columns, shape
+from inference.online.contextual import ContextualEngine
 from inference.online.engine import State
 from inference.online.personal import PersonalEngine
 from inference.posterior import Posterior
@@ -20,7 +23,12 @@ from inference.posterior import Posterior
 _STEP = 0.25
 _NODES = np.sinh(np.arange(-14, 15) * _STEP)
 
-_engine = lru_cache(maxsize=1)(PersonalEngine)
+_Learner = PersonalEngine | ContextualEngine
+
+
+@lru_cache(maxsize=1)
+def _engine(posterior: Posterior) -> _Learner:
+    return (ContextualEngine if FAMILIES[posterior.family].uses_context else PersonalEngine)(posterior)
 
 
 def session_log_likelihoods(posterior: Posterior, cohort: Cohort) -> Floats:
@@ -59,16 +67,18 @@ def predictive_hazards(posterior: Posterior, session: ObservedSession) -> Iterat
     return _hazards(engine, opening, session)
 
 
-def _openings(engine: PersonalEngine, cohort: Cohort) -> Iterator[tuple[ObservedSession, State]]:
+def _openings(engine: _Learner, cohort: Cohort) -> Iterator[tuple[ObservedSession, State]]:
     return opening_states(engine, cohort, {session.session_id for session in cohort})
 
 
-def _hazards(engine: PersonalEngine, state: State, session: ObservedSession) -> Iterator[float]:
-    since = 0.0
-    for at, behavior in zip(session.onsets, session.behaviors, strict=True):
-        yield engine.log_evidence(state, since) - engine.log_evidence(state, at)
-        state, since = engine.observe(state, at, behavior), at
-    yield engine.log_evidence(state, since) - engine.log_evidence(state, session.duration)
+def _hazards(engine: _Learner, state: State, session: ObservedSession) -> Iterator[float]:
+    evidence = engine.log_evidence(state, 0.0)
+    for at, what in happenings(engine, session):
+        before, state = state, advance(engine, state, at, what)
+        if not isinstance(what, Signal):
+            yield evidence - engine.log_evidence(before, at)
+            evidence = engine.log_evidence(state, at)
+    yield evidence - engine.log_evidence(state, session.duration)
 
 
 def _given_effects(posterior: Posterior, column: int, session: ObservedSession, carried: Floats) -> Floats:

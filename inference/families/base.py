@@ -66,7 +66,8 @@ class Family:
     Code asks a family what it can do, never what it is called. `plain_title` is for ward staff.
     `precise_kernel` replaces in likelihoods a kernel that is approximated for speed. Without a kernel, a
     `trend` k makes the intensity `baseline * k * t ** (k - 1)`. With `by_behavior`, the kernel's term `j`
-    belongs to the onsets of behaviour `j`. A family that `learns_patients` has the parameters of `personal`.
+    belongs to the onsets of behaviour `j`. A family that `learns_patients` has the parameters of `personal`,
+    and one that also `uses_context` those of `contextual`.
     """
 
     name: str
@@ -84,6 +85,7 @@ class Family:
     trend: Callable[[Draws], Floats] | None = None
     by_behavior: Callable[[Draws], ByBehavior] | None = None
     learns_patients: bool = False
+    uses_context: bool = False
 
 
 BASELINE = Parameter("baseline onsets per minute")

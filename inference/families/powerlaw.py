@@ -20,7 +20,7 @@ from inference.families.base import (
 
 # The longest session, and the longest horizon at its end. A stay has longer lags, but the error for an onset
 # never grows beyond its size here, by when the kernel itself is minute.
-_LONGEST_LAG_MIN = 7 * 24 * 60 + 120
+_LONGEST_LAG_MIN = 7 * 24 * 60 + 1440
 _SERVING_TOLERANCE = 3e-4
 _SCORING_TOLERANCE = 1e-7
 _LARGEST_ERROR = 1e-3

@@ -2,6 +2,7 @@
 
 from inference.families import FAMILIES
 from inference.families.nhpp import as_nhpp
+from inference.online.contextual import ContextualEngine
 from inference.online.engine import STANDARD_HORIZONS, Engine
 from inference.online.hawkes import HawkesEngine
 from inference.online.marked import MarkedEngine
@@ -22,6 +23,8 @@ def build_engine(posterior: Posterior) -> Engine:
 
 def _engine(posterior: Posterior) -> Engine:
     family = FAMILIES[posterior.family]
+    if family.uses_context:
+        return ContextualEngine(posterior)
     if family.learns_patients:
         return PersonalEngine(posterior)
     draws = posterior.thinned(PATHS).draws

@@ -4,6 +4,8 @@ A grid cannot collapse as weighted draws do: every cell keeps some weight, and v
 cells.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logit, ndtr, ndtri
@@ -72,9 +74,14 @@ class EffectGrid:
         weights = patient + _log_product(self._patient_to_session, session_likelihood)
         return weights - log_total(weights)
 
-    def after_onset(self, weights: Floats, excitation: float) -> Floats:
-        """`excitation` is the intensity that earlier onsets would add at a branching factor of 1."""
-        return weights + np.log(self._baselines[:, None] + excitation * self._branchings)
+    def after_onset(
+        self, weights: Floats, excitation: float, ratio: float = 1.0, cued: float = 0.0
+    ) -> Floats:
+        """`excitation` is the intensity that earlier onsets would add at a branching factor of 1.
+
+        `ratio` multiplies the baseline, and `cued` is added for every patient alike.
+        """
+        return weights + np.log((ratio * self._baselines + cued)[:, None] + excitation * self._branchings)
 
     def after_waiting(self, weights: Floats, minutes: float, triggered: float) -> Floats:
         """`triggered` is the integral of the excitation over those minutes."""
@@ -96,6 +103,41 @@ class EffectGrid:
             logit_sd * np.sqrt(1 - correlation**2),
         )
         return np.diff(below)[:, None] * np.diff(given_baseline)
+
+
+class DriftingGrid(EffectGrid):
+    """The log baseline returns, in real time, towards what is usual for the patient's branching factor."""
+
+    def __init__(self, draws: Draws) -> None:
+        super().__init__(draws)
+        self._drift_days = float(np.median(draws["drift_days"]))
+        log_mu, sd, correlation = np.log(draws["mu"]), draws["sd_baseline"], draws["correlation"]
+        self._usual = float(log_mu.mean())
+        self._spread = float(np.sqrt(log_mu.var() + np.mean(sd**2 * (1 - correlation**2))))
+        distances = logit(self._branchings)[:, None] - logit(draws["alpha"])
+        scores = np.clip(distances / np.maximum(draws["sd_excitation"], 1e-9), -4, 4)
+        self._leanings = (correlation * sd * scores).mean(axis=1) / (self._log_edges[1] - self._log_edges[0])
+        # Shifts keep to a rota, so the same gaps come again and again.
+        self._step = lru_cache(maxsize=16)(self._step_of)
+
+    def drifted(self, patient: Floats, days: float) -> Floats:
+        moves, below, above, share = self._step(days)
+        peaks = patient.max(axis=0)
+        masses = moves @ np.exp(patient - peaks)
+        shifted = (1 - share) * masses.take(below) + share * masses.take(above)
+        weights: Floats = np.log(shifted * (masses.sum(axis=0) / shifted.sum(axis=0))) + peaks
+        return weights
+
+    def _step_of(self, days: float) -> tuple[Floats, NDArray[np.intp], NDArray[np.intp], Floats]:
+        """One move for all branching factors, and then the two cells between which each is read."""
+        kept = np.exp(-days / self._drift_days)
+        means = self._usual + kept * (np.log(self._baselines) - self._usual)
+        moves = np.diff(_below(self._log_edges, means[:, None], self._spread * np.sqrt(1 - kept**2)))
+        last = _BASELINE_CELLS - 1
+        sources = np.clip(np.arange(_BASELINE_CELLS)[:, None] - (1 - kept) * self._leanings, 0, last)
+        rows = np.minimum(sources.astype(np.intp), last - 1)
+        below = rows * _BRANCHING_CELLS + np.arange(_BRANCHING_CELLS)
+        return moves.T + _LEAST_MASS, below, below + _BRANCHING_CELLS, sources - rows
 
 
 def log_total(weights: Floats) -> float:

@@ -7,6 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from inference.cohort import ObservedSession
+from inference.families import FAMILIES
 from inference.onsets import BEHAVIORS, Episode
 from inference.posterior import Posterior
 from inference.process import draw_patient
@@ -87,6 +88,13 @@ EXAMPLES = {
         **{f"alpha_{BEHAVIORS[a]}_to_{BEHAVIORS[b]}": value for (a, b), value in np.ndenumerate(MATRIX)},
     },
 }
+EXAMPLES["contextual"] = EXAMPLES["personal"] | {
+    **{"drift_days": 10.0, "hour_sin1": -0.5, "hour_cos1": -0.3, "hour_sin2": 0.1, "hour_cos2": 0.0},
+    **{"hour_sin3": 0.0, "hour_cos3": 0.05, "hour_centre": 0.1},
+    **{"cue_onsets": 0.9, "cue_lag": 4.0, "state_ratio": 2.0, "level_ratio": 1.5},
+    **{"level_mean": 90.0, "level_sd": 15.0},
+}
+CONTEXT_LABELS = {"cue": ("pacing",), "state": ("school",), "level": ("heart_rate",)}
 
 
 def example(family, draws=1, **changes):
@@ -94,6 +102,8 @@ def example(family, draws=1, **changes):
     rng = np.random.default_rng(0)
     spread = 0.05 if draws > 1 else 0.0
     values = EXAMPLES[family] | changes
-    return Posterior(
-        family, {name: value * rng.lognormal(0, spread, draws) for name, value in values.items()}
-    )
+    drawn = {name: value * rng.lognormal(0, spread, draws) for name, value in values.items()}
+    if not FAMILIES[family].uses_context:
+        return Posterior(family, drawn)
+    vectors = {name: drawn[name][:, None] for name, p in FAMILIES[family].parameters.items() if p.axis}
+    return Posterior(family, drawn | vectors, labels=CONTEXT_LABELS)

@@ -170,7 +170,7 @@ def test_a_hawkes_family_explains_itself(family):
     assert (
         comparison.individual
         == (comparison.patient_baseline != comparison.unit_baseline)
-        == (family == "personal")
+        == FAMILIES[family].learns_patients
     )
     with pytest.raises(ValueError, match="before the latest onset"):
         engine.forecast(state, 29.0, [5])
