@@ -1,5 +1,4 @@
-import json
-
+import pytest
 from pytest import approx
 
 from tests.rounds.stays import observe, pluck
@@ -66,15 +65,10 @@ def test_agreement_is_over_the_time_that_both_observed(ward):
     ]
 
 
-def test_agreement_matches_the_datatracker_pair(ward):
-    for role in ("Primary", "Reliability"):
-        file = json.loads(shared_path(f"formats/datatracker/2_Demand_{role}.json").read_text())
-        presses = [
-            one["TimeIntoSession"] for one in file["FrequencyKeyPresses"] if one["KeyDescription"] == "AGG"
-        ]
-        episodes = [(second / 60, {"behavior": "ATO"}) for second in presses]
-        options = {"client": ward.client(ward.token("observer", name=role)), "second": role != "Primary"}
-        observe(ward, file["SessionStart"], file["TimerMain"] / 3600, *episodes, **options)
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_agreement_matches_the_datatracker_pair(ward, wardcast):
+    pair = [shared_path(f"formats/datatracker/2_Demand_{role}.json") for role in ("Primary", "Reliability")]
+    wardcast("import", *pair, "--ward", "main", "--patient", "P01", "--map", "AGG=ATO", "--map", "*=ignore")
     [check] = figures(ward, to="2025-05-11")["agreement"]
     on_aggression = pluck([check["by_behavior"]["ATO"]], "intervals", "exact", "scored", "occurrence")
     assert on_aggression == [(30, 29 / 30, 9, 8 / 9)]

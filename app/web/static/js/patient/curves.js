@@ -62,10 +62,9 @@ function episodeLanes(episodes, onsets, across, width) {
 
   const label = `${plural(shown.length, "episode")} on a timeline`;
   const drawing = chart({ label, width, height: 36 + LANE_PX * rows.length, across, up }, marks);
-  return figure(
-    "Episodes",
-    drawing,
+  return figure("Episodes", drawing, [
+    `${lanes.map((code) => `${code}: ${BEHAVIORS[code].toLowerCase()}`).join(". ")}. `,
     explained &&
       "▼ marks an onset that more likely started a burst than followed one. Look there for triggers.",
-  );
+  ]);
 }
