@@ -26,8 +26,8 @@ def wait(ward, seconds):
 
 def answer(ward, alert, action="ack", **body):
     all_sent(ward)
-    kim = ward.client(ward.token("clinician", ["main", "east"], "Nurse 1"))
-    ok(kim.post(f"/v1/alerts/{alert['id']}/{action}", json=body))
+    nurse = ward.client(ward.token("clinician", ["main", "east"], "Nurse 1"))
+    ok(nurse.post(f"/v1/alerts/{alert['id']}/{action}", json=body))
     all_sent(ward)
 
 
@@ -197,7 +197,7 @@ def test_names_stay_text_in_slack_and_in_mail(ward, steady, mail, monkeypatch):
 @on_sqlite
 def test_a_failure_is_named_and_retried_and_no_key_is_ever_shown(ward, steady, ntfy, mail, caplog):
     caplog.set_level("INFO", "app")
-    channel = Channel(ward, ntfy.url.replace("//", "//kim:hunter2@"), name="Night phone")
+    channel = Channel(ward, ntfy.url.replace("//", "//nurse:hunter2@"), name="Night phone")
     by_mail = Channel(ward, mail.url)
     ntfy.status, mail.answer = 403, "554 no thanks, hunter2"
     ward.record_burst()
