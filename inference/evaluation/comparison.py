@@ -3,19 +3,15 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from inference.cohort import Cohort
 from inference.evaluation.bootstrap import Bootstrap
 from inference.evaluation.results import Unavailable
-from inference.evaluation.windows import WindowRule, Windows, forecast_windows
+from inference.evaluation.windows import WindowRule, forecast_windows, log_losses
 from inference.online.engine import Engine
 
 # The short horizon tells models apart where onsets are seconds apart, the long one where they are rare.
 _RULE = WindowRule(horizons=(1.0, 5.0, 10.0), counts=False)
 _TOLERATED_LOSS = 0.02
-_SUREST = 1e-4
 
 
 @dataclass(frozen=True)
@@ -40,14 +36,9 @@ def compare_forecasts(
     windows = forecast_windows(candidate, cohort, scored, _RULE)
     if len(set(windows["session"])) < 3:
         return Unavailable("fewer than 3 of the held-out sessions last 2 minutes")
-    ours, theirs = _log_loss(windows), _log_loss(forecast_windows(incumbent, cohort, scored, _RULE))
+    ours, theirs = log_losses(windows), log_losses(forecast_windows(incumbent, cohort, scored, _RULE))
     bootstrap = Bootstrap(windows["session"])
     interval = bootstrap.interval(bootstrap.means(ours - theirs))
     if isinstance(interval, Unavailable):
         return interval
     return Comparison(float(ours.mean()), float(theirs.mean()), *interval)
-
-
-def _log_loss(windows: Windows) -> NDArray[np.float64]:
-    p_outcome = np.where(windows["count"] > 0, windows["p_onset"], 1 - windows["p_onset"])
-    return np.asarray(-np.log(np.maximum(p_outcome, _SUREST)), dtype=np.float64)

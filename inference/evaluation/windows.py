@@ -14,11 +14,15 @@ from inference.evaluation.replay import opening_states, states_at
 from inference.online.engine import STANDARD_HORIZONS, Engine, State
 
 WINDOWS_PER_SESSION = 25
+# An onset is a first onset after this many horizons of observed quiet.
+QUIET_HORIZONS = 6
 
 # The median count is 0 whenever an onset is less likely than not. Well under that, simulating is wasted.
 _SURELY_ZERO_BELOW = 0.3
+_SUREST = 1e-4
 
 # One row for each window. `since_onset` is infinite while the session has no onset and carries none.
+# `quiet` counts only the observed minutes of that wait, back through the sessions that this one continues.
 _WINDOW = np.dtype(
     [
         ("patient", object),
@@ -31,6 +35,8 @@ _WINDOW = np.dtype(
         ("past_rate", np.float64),
         ("p_onset", np.float64),
         ("median_count", np.float64),
+        ("quiet", np.float64),
+        ("mean_p_onset", np.float64),
     ]
 )
 Windows = NDArray[np.void]
@@ -54,12 +60,25 @@ class WindowRule:
         return horizon + shares * (session.duration - 2 * horizon)
 
 
+@dataclass(frozen=True)
+class TiledRule(WindowRule):
+    """Windows back to back, so that all observed time counts alike. `every` keeps one in so many."""
+
+    counts: bool = False
+    every: int = 1
+
+    def starts(self, session: ObservedSession, horizon: float) -> NDArray[np.float64]:
+        first = 1 + (_session_seed(session) + self.seed) % self.every
+        return horizon * np.arange(first, session.duration // horizon, self.every, dtype=np.float64)
+
+
 class _Past(NamedTuple):
     """What the baselines know of a patient's earlier sessions. `last_onset` is on this session's clock."""
 
     onsets: int = 0
     minutes: float = 0.0
     last_onset: float = -np.inf
+    quiet: float = 0.0
 
 
 def _session_seed(session: ObservedSession) -> int:
@@ -87,6 +106,26 @@ def forecast_windows(
     return np.concatenate(parts)
 
 
+def onsets_within(
+    session: ObservedSession, starts: NDArray[np.float64], horizon: float | NDArray[np.float64]
+) -> NDArray[np.intp]:
+    """An onset at a window's very start is history, and one at its end is outcome."""
+    onsets = session.onsets
+    return np.searchsorted(onsets, starts + horizon, "right") - np.searchsorted(onsets, starts, "right")
+
+
+def after_quiet(windows: Windows) -> NDArray[np.bool_]:
+    """The windows in which an onset would be a first onset."""
+    return np.asarray(windows["quiet"] >= QUIET_HORIZONS * windows["horizon"], dtype=np.bool_)
+
+
+def log_losses(windows: Windows, p_onset: NDArray[np.float64] | None = None) -> NDArray[np.float64]:
+    """For each window, of its own forecast unless another is given."""
+    p_onset = windows["p_onset"] if p_onset is None else p_onset
+    p_outcome = np.where(windows["count"] > 0, p_onset, 1 - p_onset)
+    return np.asarray(-np.log(np.maximum(p_outcome, _SUREST)), dtype=np.float64)
+
+
 def _past(session: ObservedSession, earlier: _Past | None) -> _Past:
     before = session.predecessor
     if before is None or earlier is None:
@@ -94,11 +133,11 @@ def _past(session: ObservedSession, earlier: _Past | None) -> _Past:
     cut = min(before.duration, session.elapsed)
     onsets = before.onsets_by(cut)
     last_onset = float(before.onsets[onsets - 1]) if onsets else earlier.last_onset
-    return _Past(
-        earlier.onsets + onsets,
-        earlier.minutes + cut,
-        last_onset - session.elapsed if session.continued else -np.inf,
-    )
+    totals = _Past(earlier.onsets + onsets, earlier.minutes + cut)
+    if not session.continued:
+        return totals
+    quiet = cut - last_onset if onsets else earlier.quiet + cut
+    return totals._replace(last_onset=last_onset - session.elapsed, quiet=quiet)
 
 
 def _observed_windows(session: ObservedSession, rule: WindowRule, past: _Past) -> Windows:
@@ -111,7 +150,8 @@ def _observed_windows(session: ObservedSession, rule: WindowRule, past: _Past) -
 
     start = windows["start"]
     before = np.searchsorted(session.onsets, start, side="right")
-    windows["count"] = np.searchsorted(session.onsets, start + windows["horizon"], side="right") - before
+    windows["count"] = onsets_within(session, start, windows["horizon"])
+    windows["quiet"] = start - np.append(-past.quiet, session.onsets)[before]
     windows["since_onset"] = start - np.append(past.last_onset, session.onsets)[before]
     # Half an onset keeps the rate above 0, and ranks a long quiet record below a short one.
     windows["past_rate"] = (past.onsets + before + 0.5) / (past.minutes + start)
@@ -122,10 +162,11 @@ def _add_forecasts(
     windows: Windows, engine: Engine, opening: State, session: ObservedSession, rule: WindowRule
 ) -> None:
     starts, horizons = windows["start"].tolist(), windows["horizon"].tolist()
-    p_onset, median_count = windows["p_onset"], windows["median_count"]
+    p_onset, mean, median_count = windows["p_onset"], windows["mean_p_onset"], windows["median_count"]
     seed = _session_seed(session) + rule.seed
     for row, state in enumerate(states_at(engine, opening, session, starts)):
-        p_onset[row] = engine.median_p_onset(state, starts[row], horizons[row])
+        _, chance = engine.risk(state, starts[row], horizons[row])
+        p_onset[row], mean[row] = chance.median, chance.mean
         if rule.counts and p_onset[row] >= _SURELY_ZERO_BELOW:
             paths = engine.count_paths(state, starts[row], [horizons[row]], (seed + row) % 2**31)
             median_count[row] = np.sort(paths[:, 0])[(len(paths) - 1) // 2]
