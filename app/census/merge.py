@@ -30,7 +30,7 @@ def merge(tx: Transaction, services: Services, caller: Caller, source_id: str, t
         return visible_patient(tx, caller, target_id)
     source = visible_patient(tx, caller, source_id, lock=True)
     is_rename = patients.find(tx, target_id) is None
-    target = patients.register(tx, caller.actor, target_id, source.ward)
+    target = patients.register(tx, target_id, source.ward)
     caller.require_ward(target.ward)
     watched = store.lock_watched(tx, source.id)
     observed = any(session.is_open for session in watched)

@@ -21,7 +21,7 @@ def move(tx: Transaction, services: Services, caller: Caller, session: Session, 
         return
     if session.voided_at is not None:
         raise Conflict("the session was voided, and stays as it is")
-    patient = patients.register(tx, caller.actor, patient_id, session.ward)
+    patient = patients.register(tx, patient_id, session.ward)
     caller.require_ward(patient.ward)
     is_live = session.is_open and session.counts
     for other in store.find(tx, sessions.c.patient_id == patient_id, sessions.c.ended_at.is_(None), COUNTED):

@@ -68,7 +68,7 @@ def admit_patient(
     caller.require_ward(body.ward)
     with services.db.write() as tx:
         require_ward(tx, body.ward)
-        patient = store.register(tx, caller.actor, patient_id, body.ward)
+        patient = store.register(tx, patient_id, body.ward)
         if patient.admitted:
             caller.require_ward(patient.ward)
         else:

@@ -30,7 +30,7 @@ def start_observing(
     if request.started_at is not None:
         present = patients.present_id(tx, request.patient_id, request.started_at)
         request = request.model_copy(update={"patient_id": present})
-    patient = patients.register(tx, caller.actor, request.patient_id, request.ward)
+    patient = patients.register(tx, request.patient_id, request.ward)
     session, created = observation.start(tx, caller, request)
     if not created:
         return session, False

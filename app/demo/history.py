@@ -34,7 +34,7 @@ def fill_past(
     starter.take(tx, actor)
     for index, patient_id in enumerate(patient_ids):
         midnight = (end // DAY - days + index) * DAY
-        patient = patients.register(tx, actor, patient_id, DEFAULT_WARD)
+        patient = patients.register(tx, patient_id, DEFAULT_WARD)
         details = {"room": str(index + 1), "plan": _PLANS[index % len(_PLANS)]}
         patients.save(tx, replace(patient, admitted_at=midnight, **details))
         temperament = Temperament(0.5 * 0.85**index, 0.65 - 0.02 * index)

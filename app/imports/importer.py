@@ -156,7 +156,7 @@ def _store(
     # Last, because these locks hold up recording until the commit.
     changes = _earliest_changes(tx, import_id)
     for patient_id in sorted(changes):
-        patients.register(tx, actor, patient_id, request.ward)
+        patients.register(tx, patient_id, request.ward)
         past_changed(tx, patient_id, changes[patient_id], sessions.c.import_id.is_distinct_from(import_id))
     log.record(tx, actor, "import.stored", ward=request.ward, subject=str(import_id), detail=counts)
     return import_id

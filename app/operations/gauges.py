@@ -11,8 +11,10 @@ from sqlalchemy import func, select
 
 from app.clock import SECOND
 from app.db import Transaction
-from app.delivery.gauges import reach
+from app.delivery import store as delivery
 from app.delivery.schemas import Status
+from app.delivery.tables import destinations
+from app.delivery.watched import coverage
 from app.errors import Unavailable
 from app.jobs.queue import workers_alive
 from app.jobs.tables import jobs
@@ -39,7 +41,7 @@ class Gauges(Collector):
             yield _gauge("disk_free_bytes", "Free space on the disk of the SQLite database.", free)
         try:
             with self._services.db.read() as tx:
-                stored = [*_queues(tx), *_liveness(tx), *reach(tx), *_backups(tx)]
+                stored = [*_queues(tx), *_liveness(tx), *_reach(tx), *_backups(tx)]
         except Unavailable:
             stored = []
         up = bool(stored) and not self._services.db.writes.trouble
@@ -53,8 +55,20 @@ def _queues(tx: Transaction) -> Iterator[Metric]:
     depths = {"jobs": unfinished["queued"], "webhooks": sum(hook.pending for hook in hooks)}
     yield _labelled("queue_depth", "Jobs and deliveries that are waiting.", "queue", depths)
     yield _gauge("jobs_running", "Jobs that a worker has taken.", unfinished["running"])
-    statuses = {status: sum(hook.status == status for hook in hooks) for status in get_args(Status)}
-    yield _labelled("webhooks", "Webhooks in each status.", "status", statuses)
+    yield _by_status("webhooks", [hook.status for hook in hooks])
+
+
+def _reach(tx: Transaction) -> Iterator[Metric]:
+    wards = coverage(tx)
+    yield _gauge(
+        "unwatched_wards",
+        "Wards with an open session on which a sounding alert would reach nobody.",
+        sum(ward.open_sessions > 0 and not ward.watched for ward in wards),
+    )
+    phones = sum(ward.phones for ward in wards)
+    yield _gauge("phones_on_duty", "Working phones, once for each of their wards.", phones)
+    channels = tx.execute(delivery.DESCRIBED.where(destinations.c.kind == "channel"))
+    yield _by_status("channels", [delivery.status_of(channel) for channel in channels])
 
 
 def _liveness(tx: Transaction) -> Iterator[Metric]:
@@ -75,6 +89,11 @@ def _backups(tx: Transaction) -> Iterator[Metric]:
     yield _gauge("backup_age_seconds", "Time since the last backup, which is infinite before the first.", age)
     failed = {chore: bool(chores.outcome(tx, chore).error) for chore in get_args(chores.Chore)}
     yield _labelled("chore_failing", "Whether the last attempt at a worker's chore failed.", "chore", failed)
+
+
+def _by_status(name: str, statuses: list[Status]) -> Metric:
+    counts = {status: statuses.count(status) for status in get_args(Status)}
+    return _labelled(name, f"{name.capitalize()} in each status.", "status", counts)
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

@@ -6,7 +6,7 @@ import os
 from app.background import Loop
 from app.clock import SECOND
 from app.db import Database
-from app.operations.catching_up import catch_up
+from app.operations.realigning import realign
 from app.timekeeping.agreement import RECENT, STEP, Pulse, agree
 from app.timekeeping.tables import pulse
 
@@ -31,7 +31,7 @@ def beat(db: Database) -> None:
         last = claimed or tx.execute(pulse.select()).first()
         agreed = agree(db, tx, last)
         stepped = agreed.lead - last.lead if last else 0
-        move = catch_up(tx, agreed, claimed) if claimed and not stepped else 0
+        move = realign(tx, agreed, claimed) if claimed and not stepped else 0
         origin, now, lead = (value + move for value in agreed)
         off_since = now if stepped or last is None else last.off_since
         row: dict[str, object] = {"at": now, "lead": lead, "off_since": off_since if lead else None}

@@ -39,7 +39,7 @@ def get(tx: Transaction, patient_id: str, *, lock: bool = False) -> Patient:
     raise NotFound("there is no patient with that id")
 
 
-def register(tx: Transaction, actor: log.Actor, patient_id: str, ward: str) -> Patient:
+def register(tx: Transaction, patient_id: str, ward: str) -> Patient:
     """The patient, locked. A new id becomes known on `ward`, without being admitted."""
     insert = tx.upsert(patients).values(id=patient_id, ward=ward).on_conflict_do_nothing()
     while (patient := find(tx, patient_id, lock=True)) is None:
@@ -54,11 +54,6 @@ def save(tx: Transaction, patient: Patient) -> None:
 
 def audit(tx: Transaction, actor: log.Actor, action: str, patient: Patient, **detail: object) -> None:
     log.record(tx, actor, action, ward=patient.ward, patient_id=patient.id, detail=detail)
-
-
-def room_of(tx: Transaction, patient_id: str) -> str | None:
-    patient = find(tx, patient_id)
-    return patient.room if patient else None
 
 
 def present_id(tx: Transaction, patient_id: str, at: int) -> str:

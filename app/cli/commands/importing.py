@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from app.cli.common import JsonFlag, checked, database, operator, print_json, print_table, say
+from app.cli.common import JsonFlag, checked, database, operator, print_json, print_table
+from app.cli.import_report import counted, show_report
 from app.clock import rfc3339
 from app.http.fields import Identifier
 from app.imports.importer import ImportRequest, describe_import, run_import, undo_import
@@ -20,7 +21,6 @@ from app.imports.options import (
     TimeStyle,
     parse_pairs,
 )
-from app.imports.schemas import ImportedSession, ImportReport
 from app.imports.sources import find_sources
 from app.imports.units import Unit
 from app.sessions.tables import imports
@@ -30,7 +30,6 @@ cli = typer.Typer()
 _imports = typer.Typer(no_args_is_help=True, help="List and undo past imports.")
 cli.add_typer(_imports, name="imports")
 
-_MOST_PATIENTS_SHOWN = 100
 _DAY = ["%Y-%m-%d"]
 _LOGS = "Incident logs"
 
@@ -135,63 +134,7 @@ def import_files(
     if as_json:
         print(report.model_dump_json(ensure_ascii=True))
     else:
-        _show(report)
-
-
-def _show(report: ImportReport) -> None:
-    totals = report.totals
-    if report.dry_run:
-        _show_preview(report)
-    for assumption in report.assumptions:
-        print(f"Assumed: {assumption}")
-    for warning in report.warnings:
-        say(f"warning: {warning}")
-    print(
-        f"{_counted(totals.patients, 'patient')}, {_counted(totals.sessions, 'session')}, "
-        f"{totals.hours:,.1f} hours, {_counted(totals.episodes, 'episode')}, "
-        f"{_counted(totals.onsets, 'onset')} after merging."
-    )
-    print(f"Sessions: {totals.new:,} new, {totals.unchanged:,} already stored, {totals.changed:,} changed.")
-    if totals.extended:
-        print(f"Of the changed ones, {totals.extended:,} only gain episodes.")
-    if report.second_sessions:
-        print(f"Second observers' sessions, which are never counted: {len(report.second_sessions):,}.")
-    if totals.context:
-        print(f"Context: {totals.new_context:,} new, {totals.context - totals.new_context:,} already stored.")
-    if report.new_names:
-        print(f"New names in the vocabulary: {', '.join(report.new_names)}.")
-    if report.import_id is not None:
-        print(f"Stored. To take it back: wardcast imports undo {report.import_id}")
-    else:
-        print(
-            "This was a preview: nothing was stored." if report.dry_run else "There was nothing new to store."
-        )
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _show_preview(report: ImportReport) -> None:
-    print_table(["file", "format"], [[file.name, file.format] for file in report.files])
-    print()
-    print_table(["label", "count", "as"], [[repr(it.label), it.count, it.behavior] for it in report.labels])
-    print()
-    by_patient: dict[str, list[ImportedSession]] = {}
-    for session in report.sessions:
-        by_patient.setdefault(session.patient_id, []).append(session)
-    rows = [
-        [
-            patient,
-            len(own),
-            f"{sum(session.duration_s for session in own) / 3600:.1f}",
-            sum(session.episodes for session in own),
-            sum(session.onsets for session in own),
-        ]
-        for patient, own in by_patient.items()
-    ]
-    print_table(["patient", "sessions", "hours", "episodes", "onsets"], rows[:_MOST_PATIENTS_SHOWN])
-    print(f"and {len(rows) - _MOST_PATIENTS_SHOWN} more\n" if len(rows) > _MOST_PATIENTS_SHOWN else "")
+        show_report(report)
 
 
 @_imports.command("list")
@@ -228,4 +171,4 @@ def undo(import_id: Annotated[int, typer.Argument(metavar="ID")], as_json: JsonF
     if as_json:
         print_json(undone.model_dump())
     else:
-        print(f"Import {undone.id}, of {_counted(undone.sessions, 'session')}, is undone.")
+        print(f"Import {undone.id}, of {counted(undone.sessions, 'session')}, is undone.")

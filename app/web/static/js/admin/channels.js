@@ -1,11 +1,11 @@
 // Who is listening on each ward, and the chain of channels that an unanswered alert goes along.
 
+import { wardName } from "../core/account.js";
 import { ignoreApiError, post } from "../core/api.js";
 import { fill, h, patch } from "../core/dom.js";
 import { byId } from "../core/format.js";
 import { VERBATIM, ask, field } from "../core/forms.js";
 import { button, card, empty } from "../core/widgets.js";
-import { wardName } from "../phone/duties.js";
 import { coverageTable, readCoverage } from "./coverage.js";
 import {
   LEVELS,

@@ -1,10 +1,10 @@
 // Webhooks, and what was delivered to each.
 
+import { wardName } from "../core/account.js";
 import { ignoreApiError, post } from "../core/api.js";
 import { fill, h, patch } from "../core/dom.js";
 import { VERBATIM, ask, field, showSecret } from "../core/forms.js";
 import { button, card, empty } from "../core/widgets.js";
-import { wardName } from "../phone/duties.js";
 import {
   LEVELS,
   POLL_MS,

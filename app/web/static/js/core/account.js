@@ -25,6 +25,7 @@ export const may = (role) => ROLES.indexOf(account.me?.role) >= ROLES.indexOf(ro
 export const mayAcknowledge = () => may("responder");
 export const currentWard = () =>
   account.wards.find(({ id }) => id === account.chosenWard) ?? account.wards[0];
+export const wardName = (id) => account.wards.find((ward) => ward.id === id)?.name ?? id;
 
 function keep(values) {
   Object.assign(account, values);

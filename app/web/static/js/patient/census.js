@@ -1,6 +1,6 @@
 // Changes to a patient's stay. Each takes the patient's row and `done`, which reads the census again.
 
-import { account, may } from "../core/account.js";
+import { account, may, wardName } from "../core/account.js";
 import { get, path, post, request } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { VERBATIM, ask, choice, decide, field, refusal, textArea } from "../core/forms.js";
@@ -9,7 +9,6 @@ import { toast } from "../core/widgets.js";
 const LONGEST_PLAN = 2000;
 
 const address = (id) => path`/v1/patients/${id}`;
-const wardName = (id) => account.wards.find((ward) => ward.id === id)?.name ?? id;
 
 export const savePatient = (id, body) => request("PUT", address(id), { body });
 export const whereabouts = ({ admitted, ward }) => (admitted ? `on ${wardName(ward)}` : "not admitted now");

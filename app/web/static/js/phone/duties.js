@@ -1,12 +1,11 @@
 // The table of who is on duty, which staff and admins share.
 
-import { account, may } from "../core/account.js";
+import { may, wardName } from "../core/account.js";
 import { path, request } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { sentenceCase, when } from "../core/format.js";
 import { badge, button, table } from "../core/widgets.js";
 
-export const wardName = (id) => account.wards.find((ward) => ward.id === id)?.name ?? id;
 export const dutyUrl = (duty) => path`/v1/wards/${duty.ward}/duties/${duty.id}`;
 
 export function dutyState(duty) {

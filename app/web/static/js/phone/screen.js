@@ -1,13 +1,13 @@
 // Going on duty with this phone.
 
-import { account, currentWard } from "../core/account.js";
+import { account, currentWard, wardName } from "../core/account.js";
 import { allItems, ignoreApiError, path, poll, post, request } from "../core/api.js";
 import { fill, h, patch } from "../core/dom.js";
 import { plural, when } from "../core/format.js";
 import { choice, form, submit } from "../core/forms.js";
 import { recall, remember } from "../core/saved.js";
 import { button, card, notice, toast } from "../core/widgets.js";
-import { dutyState, dutyTable, dutyUrl, wardName } from "./duties.js";
+import { dutyState, dutyTable, dutyUrl } from "./duties.js";
 import { fingerprint, obstacle, subscribe } from "./subscription.js";
 
 const POLL_MS = 3000;

@@ -1,6 +1,5 @@
 // The patients whom this login can see, as last read, so that picking works offline.
 
-import { account } from "../core/account.js";
 import { allItems, ignoreApiError, path, poll, request, withQuery } from "../core/api.js";
 import { recall } from "../core/saved.js";
 import { cache, cached } from "./cache.js";
@@ -11,7 +10,6 @@ const LOOK_UP_MS = 2000;
 // A unit's former patients are many, and the server is asked about them whenever it can be reached.
 const MOST_FORMER = 500;
 
-export const wardName = (id) => account.wards.find((ward) => ward.id === id)?.name ?? id;
 export const patientNamed = (id) => census().find(({ patient_id }) => patient_id === id);
 
 /** With those who were admitted here while offline. */

@@ -1,10 +1,11 @@
 // The questions between picking a patient and recording: is it the right one, and who else observes them?
 
+import { wardName } from "../core/account.js";
 import { h } from "../core/dom.js";
 import { VERBATIM, ask, dialog, field, form, submit } from "../core/forms.js";
 import { button } from "../core/widgets.js";
 import { forgetMadeHere } from "./actions.js";
-import { lookUp, wardName } from "./census.js";
+import { lookUp } from "./census.js";
 import { stepsOf } from "./outbox.js";
 import { startSession } from "./session-actions.js";
 import { isOver, observerName, recentSessions, serverId, setObserverName, setRecording } from "./sessions.js";

@@ -1,10 +1,10 @@
 // Says why steps are waiting under an obstacle, and lets a person choose. The codes are in clashes.js.
 
+import { wardName } from "../core/account.js";
 import { h } from "../core/dom.js";
 import { plural } from "../core/format.js";
 import { ask, dialog } from "../core/forms.js";
 import { button, notice } from "../core/widgets.js";
-import { wardName } from "./census.js";
 import { endOf } from "./clashes.js";
 import { JOINING_EXPLAINED, transferExplained } from "./joining.js";
 import { isOnset, outbox, stepsOf, update } from "./outbox.js";

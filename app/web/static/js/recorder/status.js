@@ -1,13 +1,13 @@
 // The panel above the buttons: the risk, or else whatever keeps the observer from seeing it. And the queue's badge.
 
-import { account, currentWard } from "../core/account.js";
+import { account, currentWard, wardName } from "../core/account.js";
 import { h } from "../core/dom.js";
 import { ago, chance, plural, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
 import { PAUSES, headlineOf, isTrustworthy, riskState } from "../core/risk.js";
 import { badge, button, notice } from "../core/widgets.js";
 import { acknowledgeButton, response } from "../station/alerts.js";
-import { patientNamed, wardName } from "./census.js";
+import { patientNamed } from "./census.js";
 import { forbidden, obstacleNotice } from "./obstacles.js";
 import { outbox, refusedSteps, stepsOf, waitingCount } from "./outbox.js";
 import { isOver } from "./sessions.js";

@@ -30,7 +30,7 @@ _TIMERS = {
 }
 
 
-def catch_up(tx: Transaction, agreed: Agreed, last: Pulse) -> int:
+def realign(tx: Transaction, agreed: Agreed, last: Pulse) -> int:
     """How far to move the service's time now: all the way if that is safe, and otherwise a little."""
     if not agreed.lead or last.off_since is None or agreed.now - last.off_since < _PATIENCE:
         return 0
