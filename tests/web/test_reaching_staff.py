@@ -171,6 +171,8 @@ def test_an_answer_that_does_not_get_through_says_so_and_the_page_offers_it_too(
     page = phone.page
     assert faults_along(["on-duty"], page, "reach") == []
     ward.advance(minutes=31)
+    expect(page.locator("#notices")).to_contain_text("on duty until 3 Mar, 02:00, and its notifications need")
+    expect(page.locator("#notices")).not_to_contain_text("No alerts can arrive")
     ok(ward.api.post(f"{ward.path()}/help", json={"id": "call"}))
     assert phone.receive()["title"] == "Call for help: Oak, room 4"
 
@@ -191,6 +193,8 @@ def test_an_answer_that_does_not_get_through_says_so_and_the_page_offers_it_too(
     log_in(page, "kim")
     click(page, "Go off duty")
     expect(page.locator("main")).to_contain_text("Off duty.")
+    ward.advance(minutes=31)
+    expect(page.locator("#notices")).to_contain_text("No alerts can arrive on this screen")
 
 
 @pytest.mark.extended

@@ -1,13 +1,13 @@
 // Going on duty with this phone.
 
 import { account, currentWard, wardName } from "../core/account.js";
-import { allItems, ignoreApiError, path, poll, post, request } from "../core/api.js";
+import { allItems, ignoreApiError, path, poll, post } from "../core/api.js";
 import { fill, h, patch } from "../core/dom.js";
 import { plural, when } from "../core/format.js";
 import { choice, form, submit } from "../core/forms.js";
 import { recall, remember } from "../core/saved.js";
 import { button, card, notice, toast } from "../core/widgets.js";
-import { dutyState, dutyTable, dutyUrl } from "./duties.js";
+import { dutyState, dutyTable, dutyUrl, endDuty, noteOwnDuties } from "./duties.js";
 import { fingerprint, obstacle, subscribe } from "./subscription.js";
 
 const POLL_MS = 3000;
@@ -21,6 +21,7 @@ export async function phoneScreen(root, scope) {
   async function read() {
     const [duties, phone] = await Promise.all([allItems("/v1/duties", {}, poll), fingerprint()]);
     here = duties.filter((duty) => duty.phone === phone);
+    noteOwnDuties(here);
     patch(state, here.length ? h("ul.rows", here.map(ownDuty)) : offDuty());
     patch(
       others,
@@ -49,7 +50,7 @@ export async function phoneScreen(root, scope) {
       h(
         "div.actions",
         button("Send a test", () => test(duty)),
-        button("Go off duty", () => request("DELETE", dutyUrl(duty)).then(read)),
+        button("Go off duty", () => endDuty(duty).then(read)),
       ),
     );
   async function goOnDuty({ ward, hours, level }) {

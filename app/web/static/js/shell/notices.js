@@ -9,6 +9,7 @@ import { MINUTE, duration, plural, timeOfDay, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
 import { alertState } from "../core/risk.js";
 import { button, link, notice } from "../core/widgets.js";
+import { lastKnownDuty } from "../phone/duties.js";
 import { tappedNotice } from "../phone/tapped.js";
 import { outbox, waitingCount } from "../recorder/outbox.js";
 import { refusalNotice } from "../recorder/refusals.js";
@@ -50,14 +51,20 @@ function connectionLost() {
   const since = feed.lastLiveAt ? ` since ${when(feed.lastLiveAt, timeOfDay)}` : "";
   const text = [
     h("strong", `Not live${since}.`),
-    ` ${feed.cause} No alerts can arrive: check on patients directly.`,
+    ` ${feed.cause} No alerts can arrive on this screen: check on patients directly.`,
   ];
   return notice("alarm", "offline", text, silenceButton());
 }
 
 function stationLoggedOut() {
-  const text = [h("strong", "Not live: logged out."), " No alerts can arrive until someone logs in."];
-  return notice("alarm", "offline", text, silenceButton());
+  const duty = lastKnownDuty();
+  const text = [
+    h("strong", "Not live: logged out."),
+    duty
+      ? ` Log in to see the board. This phone went on duty until ${when(duty.ends_at)}, and its notifications need no login.`
+      : " No alerts can arrive on this screen until someone logs in.",
+  ];
+  return notice(duty && !isWanted() ? "warning" : "alarm", "offline", text, silenceButton());
 }
 
 function recorderLoggedOut() {
