@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from app.context.cohort import with_context
 from app.db import Transaction
 from app.forecasts import checkpoints
 from app.forecasts.activation import rehearse
@@ -22,7 +23,7 @@ _FIT_SHARE = 0.7
 
 
 def run(job: RunningJob) -> None:
-    params, cohort = job.params, load_cohort(job.db)
+    params, cohort = job.params, with_context(job.db, load_cohort(job.db))
     if params.get("scheduled") and _finish_if_nothing_new(job, cohort):
         return
     selection, report = resolve(

@@ -16,6 +16,7 @@ from app.models.families import FamilyChoice
 from app.models.reference import Source
 from app.models.tables import active_model, models
 from app.sessions.store import check_again
+from inference.families import FAMILIES, contextual
 from inference.posterior import Posterior, published_posterior, summarize
 
 PUBLISHED = "published"
@@ -109,6 +110,8 @@ def store_model(tx: Transaction, actor: log.Actor, candidate: Candidate, model_i
     if posterior is not None:
         values["draws"] = posterior.to_bytes()
         values["diagnostics"] = {"parameters": summarize(posterior), **candidate.diagnostics}
+        if FAMILIES[posterior.family].uses_context:
+            values["diagnostics"]["effects"] = contextual.effects(posterior.draws, posterior.labels)
     tx.execute(models.insert().values(id=model_id, created_at=tx.now, created_by=actor.name, **values))
     log.record(
         tx,

@@ -11,7 +11,7 @@ from inference.evaluation.holdout import Split, split_later
 from inference.evaluation.results import Unavailable
 from inference.evaluation.time_scales import time_scales
 from inference.evaluation.trial_fits import fit_splits
-from inference.evaluation.windows import WindowRule, Windows, forecast_windows
+from inference.evaluation.windows import WindowRule, forecast_windows, log_losses
 from inference.families import DEFAULT_FAMILY, FAMILIES
 from inference.families.base import Floats
 from inference.fitting.fit import TARGETS
@@ -25,7 +25,6 @@ _FEWEST_ONSETS = 10
 _PLENTY_TO_FIT = 1000
 _PLENTY_TO_SCORE = 500
 _NEGLIGIBLE = 0.002
-_SUREST = 1e-4
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,14 @@ class Selection:
     horizons: tuple[float, ...] = ()
 
 
-def candidates() -> list[str]:
-    """The simplest first: the default family, and those that learn patients."""
-    learners = [name for name, family in FAMILIES.items() if family.learns_patients and name in TARGETS]
+def candidates(cohort: Cohort) -> list[str]:
+    """The simplest first: the default family, and those that learn patients. Context needs dates."""
+    dated = any(session.started_at_ms is not None for session in cohort)
+    learners = [
+        name
+        for name, family in FAMILIES.items()
+        if family.learns_patients and name in TARGETS and (dated or not family.uses_context)
+    ]
     return [DEFAULT_FAMILY, *sorted(learners, key=lambda name: len(FAMILIES[name].parameters))]
 
 
@@ -76,8 +80,9 @@ def select_family(
     whole = trial_split(cohort)
     if isinstance(whole, Unavailable):
         return _without_comparison(cohort, seed, whole)
-    split, names = bounded(whole), candidates()
+    split = bounded(whole)
     fitted_to = Split(apart(split.training), split.held_out) if sessions_apart else split
+    names = candidates(fitted_to.training)
     rule = WindowRule(horizons=time_scales(split.training), counts=False)
     trials, windows = {}, {}
     remarks: list[str] = []
@@ -98,7 +103,7 @@ def select_family(
     if not windows or len(set(next(iter(windows.values()))["session"])) < _FEWEST_SESSIONS:
         why = "the held-out sessions are too short to score" if windows else remarks[0]
         return _without_comparison(cohort, seed, Unavailable(why))
-    losses = {name: _log_losses(own) for name, own in windows.items()}
+    losses = {name: log_losses(own) for name, own in windows.items()}
     steered = {name for name, posterior in trials.items() if steered_parameters(posterior)}
     family, verdict = pick(losses, Bootstrap(next(iter(windows.values()))["session"]), steered)
     means = {name: float(own.mean()) for name, own in losses.items()}
@@ -127,7 +132,7 @@ def pick(losses: Mapping[str, Floats], bootstrap: Bootstrap, steered: set[str]) 
 
 
 def _without_comparison(cohort: Cohort, seed: int, why: Unavailable) -> Selection:
-    simplest, scaled = candidates()[:2]
+    simplest, scaled = candidates(cohort)[:2]
     too_little = f"there is too little data to compare families ({why.reason})"
     fits = fit_splits(simplest, [Split(list(cohort), [])], seed=seed)
     if isinstance(fits, Unavailable) or not steered_parameters(fits.folds[0].posterior):
@@ -140,8 +145,3 @@ def _without_comparison(cohort: Cohort, seed: int, why: Unavailable) -> Selectio
 def _latest(sessions: Cohort, plenty: int) -> list[ObservedSession]:
     onsets = np.cumsum([len(session.onsets) for session in reversed(sessions)])
     return list(sessions[-max(plenty, int(np.searchsorted(onsets, plenty)) + 1) :])
-
-
-def _log_losses(windows: Windows) -> Floats:
-    p_outcome = np.where(windows["count"] > 0, windows["p_onset"], 1 - windows["p_onset"])
-    return np.asarray(-np.log(np.maximum(p_outcome, _SUREST)), dtype=np.float64)
