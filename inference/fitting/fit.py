@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from inference.cohort import Cohort, ObservedSession, Recorded, observed_cohort
 from inference.families import FAMILIES
-from inference.fitting import marked, personal, pooled
+from inference.fitting import contextual, marked, personal, pooled
 from inference.fitting.convergence import Diagnostics, diagnose, find_problems
 from inference.fitting.nuts import Chains, Samples, joined
 from inference.fitting.settings import PAPER_SETTINGS, SamplerSettings
@@ -24,6 +26,7 @@ TARGETS: Mapping[str, Callable[[Cohort], Target]] = {
     "powerlaw": pooled.powerlaw_target,
     "personal": personal.personal_target,
     "marked": marked.marked_target,
+    "contextual": contextual.contextual_target,
 }
 
 # The power law's posterior runs into its priors' limits, where only small steps do not diverge.
@@ -161,5 +164,8 @@ def _sample_enough(
 
 def _posterior(family: str, samples: Samples, target: Target) -> Posterior:
     names = FAMILIES[family].parameters if family in FAMILIES else samples.draws
-    draws = {name: samples.draws[name].reshape(-1, *samples.draws[name].shape[2:]) for name in names}
-    return Posterior(family, draws, chains=len(samples.draws[next(iter(names))]), labels=target.labels)
+    chains, length = next(iter(samples.draws.values())).shape[:2]
+    constants = {name: np.tile(values, (chains, length, 1)) for name, values in target.constants.items()}
+    found = samples.draws | constants
+    draws = {name: found[name].reshape(-1, *found[name].shape[2:]) for name in names if name in found}
+    return Posterior(family, draws, chains=chains, labels=target.labels)

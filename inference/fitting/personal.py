@@ -26,7 +26,7 @@ _START = {
 _HELD_AT_START = ("sd_baseline", "sd_excitation", "sd_session", "atanh_correlation")
 
 
-class _Evidence(NamedTuple):
+class Evidence(NamedTuple):
     """A log-likelihood of effects `x`, approximated as `pull * x - precision * x**2 / 2`."""
 
     precision: jax.Array | Floats
@@ -38,8 +38,8 @@ class _Data(NamedTuple):
     patient: NDArray[np.intp]  # of each session
     rate: float
     gap: float
-    excitation_evidence: _Evidence  # of each patient
-    baseline_evidence: _Evidence  # of each session
+    excitation_evidence: Evidence  # of each patient
+    baseline_evidence: Evidence  # of each session
 
 
 class _Point(NamedTuple):
@@ -52,7 +52,7 @@ def personal_target(cohort: Cohort) -> Target:
     flat = flatten(cohort)
     patients = sorted({session.patient_id for session in cohort})
     patient = np.searchsorted(patients, [session.patient_id for session in cohort])
-    nothing = [_Evidence(np.zeros(count), np.zeros(count)) for count in (len(patients), len(cohort))]
+    nothing = [Evidence(np.zeros(count), np.zeros(count)) for count in (len(patients), len(cohort))]
     data = _Data(flat, patient, onset_rate(flat), typical_gap(flat), *nothing)
     mode = _rough_mode(data)
     excitation_evidence, baseline_evidence = jit(_evidence_near)(mode, data)
@@ -65,8 +65,8 @@ def personal_target(cohort: Cohort) -> Target:
     )
 
 
-def _effects(
-    scores: jax.Array, mean: jax.Array, sd: jax.Array, evidence: _Evidence
+def standardised(
+    scores: jax.Array, mean: jax.Array, sd: jax.Array, evidence: Evidence
 ) -> tuple[jax.Array, jax.Array]:
     """Effects with a normal prior, and the log density of their scores."""
     narrowing = 1 + sd**2 * evidence.precision
@@ -74,45 +74,62 @@ def _effects(
     return mean + sd * standard, -0.5 * (standard**2 + jnp.log(narrowing)).sum()
 
 
-def _straighten(vector: jax.Array) -> jax.Array:
+def straighten_decays(vector: jax.Array) -> jax.Array:
     """The sampler moves the mean of the two decays, which data fix far better than the fast one."""
     index = list(FAMILY.priors).index
     fast, ratio = (jax.nn.sigmoid(vector[index(name)]) for name in ("logit_fast_share", "logit_decay_ratio"))
     return vector.at[index("log_relative_beta0")].add(-jnp.log(fast + (1 - fast) * ratio))
 
 
+def kernel_values(drawn: Values, rate: float, gap: float) -> Values:
+    """The population's parameters, from what the sampler draws relative to the data."""
+    beta0 = jnp.exp(drawn["log_relative_beta0"]) / gap
+    return {name: value for name, value in drawn.items() if name in FAMILY.parameters} | {
+        "mu": jnp.exp(drawn["log_relative_mu"] + jnp.log(rate)),
+        "alpha": jax.nn.sigmoid(drawn["logit_alpha"]),
+        "fast_share": jax.nn.sigmoid(drawn["logit_fast_share"]),
+        "beta0": beta0,
+        "beta1": beta0 * jax.nn.sigmoid(drawn["logit_decay_ratio"]),
+        "correlation": jnp.tanh(drawn["atanh_correlation"]),
+    }
+
+
+def self_excitation(values: Values, flat: FlatCohort) -> tuple[jax.Array, jax.Array, jax.Array]:
+    """At a branching factor of 1: the excitation at each onset, and what it and each carried past trigger."""
+    level = triggered = carried = jnp.zeros(())
+    for share, beta in ((values["fast_share"], values["beta0"]), (1 - values["fast_share"], values["beta1"])):
+        term_level, term_carried = excite(flat, beta)
+        level += share * beta * term_level
+        triggered += share * triggered_share(flat, beta)
+        carried += share * term_carried
+    return level, triggered, carried
+
+
 def _point(position: Values, data: _Data) -> _Point:
-    drawn, log_prior = constrain(FAMILY.priors, _straighten(position["shared"]))
+    drawn, log_prior = constrain(FAMILY.priors, straighten_decays(position["shared"]))
     count = len(data.excitation_evidence.pull)
     excitation_scores, baseline_scores, session_scores = jnp.split(position["effects"], [count, 2 * count])
     log_mu = drawn["log_relative_mu"] + jnp.log(data.rate)
     correlation = jnp.tanh(drawn["atanh_correlation"])
 
-    logits, excitation_prior = _effects(
+    logits, excitation_prior = standardised(
         excitation_scores, drawn["logit_alpha"], drawn["sd_excitation"], data.excitation_evidence
     )
     # A session speaks of its patient's baseline only as far as sessions resemble each other.
     dilution = 1 + drawn["sd_session"] ** 2 * data.baseline_evidence.precision
     pooled = (jax.ops.segment_sum(part / dilution, data.patient, count) for part in data.baseline_evidence)
-    log_baselines, baseline_prior = _effects(
+    log_baselines, baseline_prior = standardised(
         baseline_scores,
         log_mu
         + correlation * drawn["sd_baseline"] * (logits - drawn["logit_alpha"]) / drawn["sd_excitation"],
         drawn["sd_baseline"] / jnp.cosh(drawn["atanh_correlation"]),
-        _Evidence(*pooled),
+        Evidence(*pooled),
     )
-    log_sessions, session_prior = _effects(
+    log_sessions, session_prior = standardised(
         session_scores, log_baselines[data.patient], drawn["sd_session"], data.baseline_evidence
     )
 
-    beta0 = jnp.exp(drawn["log_relative_beta0"]) / data.gap
-    values = {name: value for name, value in drawn.items() if name in FAMILY.parameters} | {
-        "mu": jnp.exp(log_mu),
-        "alpha": jax.nn.sigmoid(drawn["logit_alpha"]),
-        "fast_share": jax.nn.sigmoid(drawn["logit_fast_share"]),
-        "beta0": beta0,
-        "beta1": beta0 * jax.nn.sigmoid(drawn["logit_decay_ratio"]),
-        "correlation": correlation,
+    values = kernel_values(drawn, data.rate, data.gap) | {
         "patient_mu": jnp.exp(log_baselines),
         "patient_alpha": jax.nn.sigmoid(logits),
     }
@@ -127,12 +144,7 @@ def _at_onsets(point: _Point, data: _Data) -> tuple[jax.Array, jax.Array, jax.Ar
     Then, for each session, those that the onsets carried into it are expected to trigger.
     """
     values, flat = point.values, data.flat
-    level = triggered = carried = jnp.zeros(())
-    for share, beta in ((values["fast_share"], values["beta0"]), (1 - values["fast_share"], values["beta1"])):
-        term_level, term_carried = excite(flat, beta)
-        level += share * beta * term_level
-        triggered += share * triggered_share(flat, beta)
-        carried += share * term_carried
+    level, triggered, carried = self_excitation(values, flat)
     of_sessions = values["patient_alpha"][data.patient]
     branching = of_sessions[flat.session]
     return (
@@ -175,7 +187,7 @@ def _rough_mode(data: _Data) -> dict[str, Floats]:
     return {name: np.asarray(vector) for name, vector in position(found.x).items()}
 
 
-def _evidence_near(position: Values, data: _Data) -> tuple[_Evidence, _Evidence]:
+def _evidence_near(position: Values, data: _Data) -> tuple[Evidence, Evidence]:
     """Each effect's slope and curvature, from the share of each onset that is owed to the baseline."""
     point = _point(position, data)
     baseline, excited, triggered, carried = _at_onsets(point, data)
@@ -187,8 +199,8 @@ def _evidence_near(position: Values, data: _Data) -> tuple[_Evidence, _Evidence]
     def by_patient(of_sessions: jax.Array) -> jax.Array:
         return jax.ops.segment_sum(of_sessions, data.patient, len(data.excitation_evidence.pull))
 
-    def around(effect: jax.Array, slope: jax.Array, precision: jax.Array) -> _Evidence:
-        return _Evidence(precision, slope + precision * effect)
+    def around(effect: jax.Array, slope: jax.Array, precision: jax.Array) -> Evidence:
+        return Evidence(precision, slope + precision * effect)
 
     alpha = point.values["patient_alpha"]
     expected = point.session_baselines * data.flat.durations

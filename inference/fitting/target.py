@@ -31,6 +31,7 @@ class Target:
     """A position is a dict of unconstrained vectors. Only the one named `shared` gets a dense mass matrix.
 
     `log_density` and `parameters` take a position and `data`. Passing it keeps it out of compiled code.
+    `constants` are vectors that the data fix, and that every draw is stored with.
     """
 
     start: Mapping[str, Floats]
@@ -38,6 +39,7 @@ class Target:
     parameters: Callable[[Values, Any], Values]
     data: Any
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    constants: Mapping[str, Floats] = field(default_factory=dict)
 
 
 def from_priors(
