@@ -19,9 +19,10 @@ from app.sessions.tables import sessions
 from app.validation.pacing import OutOfTime
 from app.validation.replay import Change, level_at, load_holds, replay_session, to_ms
 from app.validation.subject import BASIS_NOTES, Subject
-from app.validation.tally import LevelFigures, Tally, summarize_level, tally_session
+from app.validation.tally import LevelFigures, Tally, successors_in, summarize_level, tally_session
 from inference.cohort import Cohort, ObservedSession, observed_cohort
 from inference.evaluation.replay import opening_states
+from inference.evaluation.windows import quiet_before_onsets
 from inference.online.build import build_engine
 from inference.posterior import Posterior
 
@@ -77,6 +78,15 @@ class Backtest:
     def levels(self, choice: int = 0) -> Levels:
         return _levels(self.rows, choice)
 
+    def first_onsets(self, quiet_min: float, level: Level) -> tuple[int, int]:
+        """How many onsets followed so much quiet, and how many of those came with the level already up."""
+        quiet, total, covered = quiet_before_onsets([row.session for row in self.rows]), 0, 0
+        for session, tallies in self.rows:
+            first = quiet[session.session_id] >= quiet_min
+            total += int(first.sum())
+            covered += sum(int(first[run.start : run.stop].sum()) for run in tallies[0][level].warned)
+        return total, covered
+
     def by_patient(self, choice: int = 0) -> list[PatientLevels]:
         """With the most onsets first."""
         own_rows = defaultdict(list)
@@ -121,14 +131,14 @@ def run_backtest(
     pace: Callable[[], None] | None = None,
 ) -> Backtest:
     """If `pace` raises OutOfTime, the result covers the sessions finished by then."""
-    scored = subject.session_ids
+    scored, successors = subject.session_ids, successors_in(subject.cohort)
     rows: list[_Row] = []
     with suppress(OutOfTime):
         for session, chosen, changes in replay_stays(db, subject.posterior, subject.cohort, choices, pace):
             if session.session_id not in scored:
                 continue
             tallies = [
-                {level: tally_session(session, own, policy, level) for level in LEVELS}
+                {level: tally_session(session, own, policy, level, successors) for level in LEVELS}
                 for policy, own in zip(chosen, changes, strict=True)
             ]
             rows.append(_Row(session, tallies))

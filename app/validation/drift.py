@@ -22,6 +22,7 @@ from app.validation.pacing import OutOfTime
 from app.validation.subject import BASIS_NOTES, SERVING_LOOK_BACK, load_with_past
 from inference.evaluation.calibration import Agreement, agreement
 from inference.evaluation.windows import WindowRule, Windows, forecast_windows
+from inference.families import FAMILIES
 from inference.online.build import build_engine
 
 _WEEK = 7 * DAY
@@ -102,6 +103,7 @@ def _forecasts_as_made(
             sessions.c.ended_at > start,
             sessions.c.key.between(min(keys), max(keys)),
             look_back=None if engine.remembers_patients else SERVING_LOOK_BACK,
+            context=FAMILIES[posterior.family].uses_context,
         )
         parts.append(forecast_windows(engine, cohort, ids, _RULE, lambda _: pace()))
         seen |= exposure.seen & ids

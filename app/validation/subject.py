@@ -1,10 +1,12 @@
 """A stored model with the sessions to judge it on, and whether it has seen them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, select
 
 from app.clock import DAY
+from app.context.cohort import with_context
 from app.db import Database
 from app.errors import Conflict
 from app.models import registry
@@ -15,6 +17,7 @@ from app.sessions.history import load_cohort
 from app.sessions.tables import COUNTED, sessions
 from app.wards.store import require_ward
 from inference.cohort import ObservedSession
+from inference.families import FAMILIES
 from inference.posterior import Posterior
 
 # How much history the serving process reads before the sessions that it replays.
@@ -57,7 +60,9 @@ def load_subject(
             conditions = (*conditions, sessions.c.ward == ward)
         model = registry.get_model(tx, registry.active_model_id(tx) if model_id is None else model_id)
         posterior, exposure = registry.load_posterior(tx, model.id), exposure_of(tx, model)
-    cohort = load_with_past(db, *conditions, look_back=look_back)
+    # Only the serving process limits its look back, and it reads no context that the model would pass over.
+    context = look_back is None or FAMILIES[model.family].uses_context
+    cohort = load_with_past(db, *conditions, look_back=look_back, context=context)
     if not cohort:
         raise Conflict(
             "not available: there are no ended sessions to judge by, so import or record some first"
@@ -66,14 +71,19 @@ def load_subject(
 
 
 def load_with_past(
-    db: Database, *conditions: ColumnElement[bool], look_back: int | None = None
+    db: Database, *conditions: ColumnElement[bool], look_back: int | None = None, context: bool = True
 ) -> list[ObservedSession]:
     """The cohort that meets `conditions`, linked to its patients' earlier sessions on any ward.
 
     With `look_back`, only to those that ended within so many milliseconds of its first.
     """
-    if not conditions:
-        return load_cohort(db)
+    cohort = _load_linked(db, conditions, look_back) if conditions else load_cohort(db)
+    return with_context(db, cohort) if context else cohort
+
+
+def _load_linked(
+    db: Database, conditions: Sequence[ColumnElement[bool]], look_back: int | None
+) -> list[ObservedSession]:
     chosen = select(*sessions.c["id", "started_at"]).where(
         COUNTED, sessions.c.ended_at.is_not(None), *conditions
     )

@@ -2,7 +2,7 @@
 
 import statistics
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pydantic import BaseModel, Field
@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from app.alerts.policy import Level, Policy, Rule, rank
 from app.clock import HOUR, SECOND
 from app.validation.replay import Change, to_ms
-from inference.cohort import ObservedSession
+from inference.cohort import Cohort, ObservedSession
 
 
 class LevelFigures(BaseModel):
@@ -25,7 +25,10 @@ class LevelFigures(BaseModel):
 
 @dataclass
 class Tally:
-    """Of one level. `leads` has the wait for each raise that an onset followed in time."""
+    """Of one level. `leads` has the wait for each raise that an onset followed in time.
+
+    `warned` has the places, among one session's onsets, of those that were covered.
+    """
 
     observed_ms: int = 0
     alert_ms: int = 0
@@ -33,9 +36,22 @@ class Tally:
     covered: int = 0
     raises: int = 0
     leads: list[int] = field(default_factory=list)
+    warned: list[range] = field(default_factory=list)
 
 
-def tally_session(session: ObservedSession, changes: Sequence[Change], policy: Policy, level: Level) -> Tally:
+def successors_in(cohort: Cohort) -> dict[str, ObservedSession]:
+    """By a session's id, the one that continues it."""
+    return {session.continued.session_id: session for session in cohort if session.continued}
+
+
+def tally_session(
+    session: ObservedSession,
+    changes: Sequence[Change],
+    policy: Policy,
+    level: Level,
+    successors: Mapping[str, ObservedSession] | None = None,
+) -> Tally:
+    """With `successors`, the onset that follows a raise may come in a session that continues this one."""
     onsets, duration = [to_ms(at) for at in session.onsets.tolist()], to_ms(session.duration)
     tally = Tally(observed_ms=duration, onsets=len(onsets))
     rules = [rule for rule in policy.rules if rule.level == level]
@@ -44,19 +60,29 @@ def tally_session(session: ObservedSession, changes: Sequence[Change], policy: P
         is_up = rank(change.level) >= rank(level)
         if is_up:
             tally.alert_ms += until - change.at
-            tally.covered += bisect_right(onsets, until) - bisect_right(onsets, change.at)
-        if is_up and not was_up and rules:
+            tally.warned.append(range(bisect_right(onsets, change.at), bisect_right(onsets, until)))
+            tally.covered += len(tally.warned[-1])
+        if is_up and not was_up and rank(change.carried) < rank(level) and rules:
             tally.raises += 1
             rule = change.cause if change.cause in rules else max(rules, key=lambda r: r.horizon_min)
-            tally.leads += _lead(session, onsets, change.at, rule)
+            tally.leads += _lead(session, change.at, rule, successors or {})
         was_up = is_up
     return tally
 
 
-def _lead(session: ObservedSession, onsets: Sequence[int], raised_at: int, rule: Rule) -> list[int]:
+def _lead(
+    session: ObservedSession, raised_at: int, rule: Rule, successors: Mapping[str, ObservedSession]
+) -> list[int]:
     """The wait for the first onset that the rule is about, if one came within its horizon."""
-    within = range(bisect_right(onsets, raised_at), bisect_right(onsets, raised_at + to_ms(rule.horizon_min)))
-    return [onsets[i] - raised_at for i in within if rule.behavior in (None, session.behaviors[i])][:1]
+    longest = to_ms(rule.horizon_min)
+    for place in range(bisect_right(session.onsets, raised_at, key=to_ms), len(session.onsets)):
+        if rule.behavior in (None, session.behaviors[place]):
+            wait = to_ms(session.onsets[place]) - raised_at
+            return [wait] if wait <= longest else []
+    later = successors.get(session.session_id)
+    if later is None or to_ms(later.elapsed) > raised_at + longest:
+        return []
+    return _lead(later, raised_at - to_ms(later.elapsed), rule, successors)
 
 
 def summarize_level(tallies: Iterable[Tally]) -> LevelFigures:

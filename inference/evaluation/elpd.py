@@ -13,6 +13,7 @@ from inference.evaluation.results import Unavailable
 
 PARETO_K_LIMIT = 0.7
 _FEWEST_DRAWS = 100
+_SESSIONS_AT_ONCE = 200
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,10 @@ class Elpd:
 
     pointwise: NDArray[np.float64]
     pareto_k: NDArray[np.float64]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Elpd"]) -> "Elpd":
+        return cls(np.concatenate([p.pointwise for p in parts]), np.concatenate([p.pareto_k for p in parts]))
 
     @property
     def estimate(self) -> float:
@@ -60,15 +65,23 @@ def session_elpd(log_likelihoods: NDArray[np.float64], in_fit: NDArray[np.bool_]
     """`log_likelihoods` is [draws, sessions]. A session in the fit is left out by PSIS-LOO.
 
     Any other is left out already. Reweighting would remove it twice, so it gets its plain predictive density.
+    So does a session whose density is the same under every draw, which leaves nothing to reweight.
     """
     if not np.isfinite(log_likelihoods).all():
         return Unavailable("the model gives some session a probability of 0")
     draws = len(log_likelihoods)
-    log_weights = np.full(log_likelihoods.shape, -np.log(draws))
+    if in_fit.any() and draws < _FEWEST_DRAWS:
+        return Unavailable(f"PSIS-LOO needs {_FEWEST_DRAWS} draws, and the model has {draws}")
+    in_fit = in_fit & (np.ptp(log_likelihoods, axis=0) > 0)
+    # Smoothing makes several copies of what it is given.
+    parts = [slice(first, first + _SESSIONS_AT_ONCE) for first in range(0, len(in_fit), _SESSIONS_AT_ONCE)]
+    return Elpd.joined([_elpd(log_likelihoods[:, part], in_fit[part]) for part in parts])
+
+
+def _elpd(log_likelihoods: NDArray[np.float64], in_fit: NDArray[np.bool_]) -> Elpd:
+    log_weights = np.full(log_likelihoods.shape, -np.log(len(log_likelihoods)))
     pareto_k = np.full(len(in_fit), np.nan)
     if in_fit.any():
-        if draws < _FEWEST_DRAWS:
-            return Unavailable(f"PSIS-LOO needs {_FEWEST_DRAWS} draws, and the model has {draws}")
         with warnings.catch_warnings():
             # Fitting a very heavy tail overflows on the way, and is reported through Pareto k.
             warnings.simplefilter("ignore", RuntimeWarning)

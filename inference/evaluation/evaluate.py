@@ -117,7 +117,4 @@ def _joined(parts: Sequence[Elpd | Unavailable]) -> Elpd | Unavailable:
     available = [part for part in parts if isinstance(part, Elpd)]
     if len(available) < len(parts):
         return next(part for part in parts if isinstance(part, Unavailable))
-    return Elpd(
-        np.concatenate([part.pointwise for part in available]),
-        np.concatenate([part.pareto_k for part in available]),
-    )
+    return Elpd.joined(available)

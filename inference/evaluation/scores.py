@@ -12,6 +12,7 @@ from inference.evaluation.scorer import Scorer
 from inference.evaluation.windows import Windows
 
 BASELINES = {"time_since_onset": "Time since the last onset", "patient_rate": "The patient's past rate"}
+_NO_WINDOWS = Unavailable("there are no windows")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class HorizonScores:
     brier: Estimate | Unavailable
     calibration: Calibration | Unavailable
     baselines: dict[str, BaselineScores]
+    log_loss: Estimate | Unavailable = _NO_WINDOWS
 
 
 def score_horizon(all_windows: Windows, horizon: float) -> HorizonScores:
@@ -41,7 +43,7 @@ def score_horizon(all_windows: Windows, horizon: float) -> HorizonScores:
     if not len(windows):
         none = Unavailable(f"no session lasts the {2 * horizon:g} minutes that this horizon needs")
         baselines = dict.fromkeys(BASELINES, BaselineScores(none, none, none))
-        return HorizonScores(horizon, 0, 0, 0, none, none, none, none, baselines)
+        return HorizonScores(horizon, 0, 0, 0, none, none, none, none, baselines, none)
     scorer = Scorer(windows)
     return HorizonScores(
         horizon_min=horizon,
@@ -55,6 +57,7 @@ def score_horizon(all_windows: Windows, horizon: float) -> HorizonScores:
         baselines={
             name: _baseline(scorer, windows, *inputs) for name, inputs in _baseline_inputs(windows).items()
         },
+        log_loss=scorer.log_loss(windows["p_onset"]),
     )
 
 

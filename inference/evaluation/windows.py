@@ -68,7 +68,9 @@ class TiledRule(WindowRule):
     every: int = 1
 
     def starts(self, session: ObservedSession, horizon: float) -> NDArray[np.float64]:
-        first = 1 + (_session_seed(session) + self.seed) % self.every
+        # Calm sessions of one length have the same content, and must not all be kept or dropped together.
+        whose = f"{session.patient_id} {session.started_at_ms}".encode()
+        first = 1 + (zlib.crc32(whose, _session_seed(session)) + self.seed) % self.every
         return horizon * np.arange(first, session.duration // horizon, self.every, dtype=np.float64)
 
 
@@ -117,6 +119,12 @@ def onsets_within(
 def after_quiet(windows: Windows) -> NDArray[np.bool_]:
     """The windows in which an onset would be a first onset."""
     return np.asarray(windows["quiet"] >= QUIET_HORIZONS * windows["horizon"], dtype=np.bool_)
+
+
+def quiet_before_onsets(cohort: Cohort) -> dict[str, NDArray[np.float64]]:
+    """By session, the observed minutes without an onset that each of its onsets ended."""
+    pasts = inherit(observed_cohort(cohort), lambda session: session.predecessor, _past)
+    return {session.session_id: np.diff(session.onsets, prepend=-past.quiet) for session, past in pasts}
 
 
 def log_losses(windows: Windows, p_onset: NDArray[np.float64] | None = None) -> NDArray[np.float64]:

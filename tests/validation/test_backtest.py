@@ -102,6 +102,25 @@ def test_an_alert_is_carried_into_the_next_session_in_the_backtest_as_it_is_live
     assert sum(uncarried[session_id] != live[session_id] for session_id in live) >= 2
 
 
+def test_a_carried_alert_is_one_raise_and_an_onset_of_the_next_session_bears_it_out(ward):
+    play(ward, [10], 20)
+    play(ward, [], 20)
+    play(ward, [30], 40)
+    result = run_backtest(ward.db, load_subject(ward.db, None, None), [always(DEFAULT_POLICY)])
+    elevated = result.levels()["elevated"]
+    assert (elevated.raises, elevated.ppv, elevated.lead_time_s) == (1, 1, 60)
+    assert elevated.time_in_alert == 70 / 80
+
+
+def test_a_carried_alert_that_rises_as_the_session_opens_is_a_raise_of_the_higher_level_alone():
+    changes = [Change(0, "high", HIGH, carried="elevated")]
+    session = observed("a", "1", 60, [])
+    assert [tally_session(session, changes, DEFAULT_POLICY, lv).raises for lv in ("elevated", "high")] == [
+        0,
+        1,
+    ]
+
+
 def test_one_wards_backtest_knows_what_came_before_a_transfer_and_skips_void_sessions(ward):
     ward.token("viewer", ["east"])
     play(ward, [0, 5, 10, 15, 20], 30)
