@@ -99,7 +99,7 @@ def test_the_evaluation_scores_the_forecast_that_was_served(unit):
 
 
 def test_drift_knows_the_context(unit):
-    store_cohort(unit.db, [observed("P01", "1", 30, [])], days_ago=1)
+    store_cohort(unit.db, [observed("P01", "1", 30, [])], days_ago=1, imported=True)
     before = ok(unit.api.get("/v1/admin/drift"))["overall"]["forecast"]
     note(unit, "school", at=unit.time(minutes=-1440), ended_at=unit.time(minutes=-1400))
     assert ok(unit.api.get("/v1/admin/drift"))["overall"]["forecast"] > 3 * before
