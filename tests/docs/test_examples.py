@@ -20,6 +20,11 @@ def readme_block(containing):
     return block
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.fixture
 def shell(sqlite_url, tmp_path):
     """Runs a script in a folder that looks as it does after `make run`."""
@@ -59,8 +64,10 @@ def test_the_readmes_path_from_import_to_report(shell, tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_commands_exist(page):
     text = page.read_text()
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", text):
-        assert (page.parent / target).exists(), target
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors_of(target), f"{name}#{anchor}"
     for line in re.findall(r"(?:^|`)wardcast ([a-z][^`\n#|]*)", text, re.MULTILINE):
         command, words = get_command(cli._build()), line.split()
         while words and hasattr(command, "commands"):
