@@ -1,7 +1,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Path
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from app.access.caller import Caller
 from app.access.guards import Clinician, Viewer
@@ -10,7 +10,8 @@ from app.alerts.policy import Policy
 from app.db import Transaction
 from app.http.fields import PatientId
 from app.http.paging import Page
-from app.services import AppServices
+from app.services import AppServices, Services
+from app.tuning.suitability import policy_warnings
 from app.wards.store import require_ward
 
 router = APIRouter(prefix="/v1/wards/{ward}")
@@ -21,6 +22,24 @@ _OVERRIDE = "/patients/{patient_id:path}/policy"
 class Override(BaseModel):
     patient_id: str
     policy: Policy
+
+
+class SentPolicy(Policy):
+    warnings: object = Field(
+        default=None, exclude=True, description="Ignored, so that an answer can be sent back."
+    )
+
+
+class SavedPolicy(Policy):
+    warnings: list[str] = Field(
+        default=[],
+        exclude_if=lambda warnings: not warnings,
+        description="Of rules that would never fire, or never clear, under the active model.",
+    )
+
+
+def _saved(services: Services, ward: str, policy: Policy, patient_id: str | None = None) -> SavedPolicy:
+    return SavedPolicy(**dict(policy) | {"warnings": policy_warnings(services, ward, policy, patient_id)})
 
 
 def _enter(tx: Transaction, caller: Caller, ward: str) -> None:
@@ -36,11 +55,11 @@ def read_policy(ward: str, caller: Viewer, services: AppServices) -> Policy:
 
 
 @router.put("/policy")
-def set_policy(ward: str, policy: Policy, caller: Clinician, services: AppServices) -> Policy:
+def set_policy(ward: str, policy: SentPolicy, caller: Clinician, services: AppServices) -> SavedPolicy:
     with services.db.write() as tx:
         _enter(tx, caller, ward)
         policies.set_ward_policy(tx, caller.actor, ward, policy)
-    return policy
+    return _saved(services, ward, policy)
 
 
 @router.get("/policy/overrides")
@@ -61,12 +80,12 @@ def read_patient_policy(ward: str, patient_id: _PatientId, caller: Viewer, servi
 
 @router.put(_OVERRIDE)
 def set_override(
-    ward: str, patient_id: _PatientId, policy: Policy, caller: Clinician, services: AppServices
-) -> Policy:
+    ward: str, patient_id: _PatientId, policy: SentPolicy, caller: Clinician, services: AppServices
+) -> SavedPolicy:
     with services.db.write() as tx:
         _enter(tx, caller, ward)
         policies.set_override(tx, caller.actor, ward, patient_id, policy)
-    return policy
+    return _saved(services, ward, policy, patient_id)
 
 
 @router.delete(_OVERRIDE)

@@ -17,7 +17,11 @@ from app.timekeeping.agreement import follow
 
 _log = logging.getLogger(__name__)
 # Each has `run(job: RunningJob)`. They are imported only here, since they bring in JAX.
-_MODULES = {"refresh": "app.models.refresh_job", "report": "app.validation.report_job"}
+_MODULES = {
+    "refresh": "app.models.refresh_job",
+    "report": "app.validation.report_job",
+    "unit_fit": "app.tuning.proposing",
+}
 
 
 def exit_with_parent() -> None:

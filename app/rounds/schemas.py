@@ -59,6 +59,17 @@ class Antecedent(BaseModel):
     named_by_staff: int = Field(description="Episodes for which staff gave it as what came before.")
 
 
+class Effect(BaseModel):
+    name: str
+    label: str
+    kind: str
+    median: float = Field(
+        description="A cue's onsets, a state's ratio, or a level's for a standard deviation."
+    )
+    q05: float
+    q95: float
+
+
 class Comparison(BaseModel):
     against: int = Field(description="The index in `phases` of the one that this is compared with.")
     ratio: float | None = Field(description="This phase's rate over the other's.")
@@ -109,6 +120,7 @@ class Summary(Totals):
     worst_time: WorstTime | None
     bursts: int = Field(description="Onsets after 30 minutes without one, the last 10 of them observed.")
     antecedents: list[Antecedent]
+    effects: list[Effect] = Field(description="Associations in the whole unit, as the active model has them.")
     phases: list[PhaseOut]
     responses: list[ResponseOut]
     model: ModelRef | None = Field(description="The active model, if it forecast for `responses`.")

@@ -11,6 +11,7 @@ from app.context import vocabulary
 from app.context.reading import NOT_RETRACTED
 from app.context.tables import context_entries
 from app.db import Transaction
+from app.models import registry
 from app.patients.store import Patient
 from app.rounds import counts
 from app.rounds.antecedents import antecedents
@@ -20,7 +21,7 @@ from app.rounds.period import Period, local_date
 from app.rounds.phases import phases
 from app.rounds.record import Recorded, read_record
 from app.rounds.responses import responses
-from app.rounds.schemas import Summary
+from app.rounds.schemas import Effect, Summary
 from app.services import Services
 from app.sessions.tables import COUNTED, sessions
 from app.wards.store import require_ward
@@ -83,6 +84,7 @@ def summarize(services: Services, question: Question, pace: Pace) -> Summary:
     )
     with services.db.read() as tx:
         undated_sessions = tx.execute(undated).scalar_one()
+        effects = registry.get_model(tx, registry.active_model_id(tx)).effects
     return Summary(
         **vars(events.total(start, end)),
         patient_id=patient.id,
@@ -97,6 +99,10 @@ def summarize(services: Services, question: Question, pace: Pace) -> Summary:
         worst_time=timetable.worst_time(),
         bursts=bursts,
         antecedents=before,
+        effects=[
+            Effect.model_validate({"name": name, "label": counts.label_of(name, record.terms), **effect})
+            for name, effect in effects.items()
+        ],
         phases=phases(record, events, period, question.against, pace),
         responses=after,
         model=model,

@@ -1,6 +1,6 @@
 """`auto`: the family that forecasts held-out sessions best. Importing this loads JAX."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -53,15 +53,14 @@ def candidates(cohort: Cohort) -> list[str]:
 def trial_split(cohort: Cohort) -> Split | Unavailable:
     """Each patient's later sessions, if they are enough to judge a model by."""
     split = split_later(cohort)
-    if isinstance(split, Unavailable):
-        return split
-    onsets = sum(len(session.onsets) for session in split.held_out)
-    if len(split.held_out) < _FEWEST_SESSIONS or onsets < _FEWEST_ONSETS:
-        return Unavailable(
-            f"it needs {_FEWEST_SESSIONS} later sessions with {_FEWEST_ONSETS} onsets between them, "
-            f"and has {len(split.held_out)} with {onsets}"
-        )
-    return split
+    return split if isinstance(split, Unavailable) else _shortfall(split.held_out) or split
+
+
+def later_sessions(cohort: Cohort, among: Collection[str]) -> list[ObservedSession] | Unavailable:
+    """The latest of these sessions that no trial fit of `select_family` sees."""
+    split = split_later(cohort)
+    later = [] if isinstance(split, Unavailable) else [s for s in split.held_out if s.session_id in among]
+    return _shortfall(later) or _latest(later, _PLENTY_TO_SCORE)
 
 
 def bounded(split: Split) -> Split:
@@ -139,6 +138,16 @@ def _without_comparison(cohort: Cohort, seed: int, why: Unavailable) -> Selectio
         return Selection(simplest, f"{too_little}, so it is the simplest, {simplest}")
     return Selection(
         scaled, f"{too_little}, and the paper's fixed priors would steer {simplest}, so it is {scaled}"
+    )
+
+
+def _shortfall(held_out: Cohort) -> Unavailable | None:
+    onsets = sum(len(session.onsets) for session in held_out)
+    if len(held_out) >= _FEWEST_SESSIONS and onsets >= _FEWEST_ONSETS:
+        return None
+    return Unavailable(
+        f"it needs {_FEWEST_SESSIONS} later sessions with {_FEWEST_ONSETS} onsets between them, "
+        f"and has {len(held_out)} with {onsets}"
     )
 
 

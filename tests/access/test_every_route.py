@@ -22,6 +22,7 @@ PUBLIC = {
 LOWEST_ROLE = [
     (r"\w+ /v1/admin/", "admin"),
     (r"\w+ /v1/(export|reports)|.*/(snooze|preview|suggestions|merge)$|(PUT|DELETE) .*/policy$", "clinician"),
+    (r".*/fits|.*/policy/check$", "clinician"),
     (r"GET |POST /(auth/logout|v1/me/password|.*/listening|.*/_search)$", "viewer"),
     (r"(PUT|POST|DELETE) /v1/vocabulary", "clinician"),
     (r".*/(ack|resolve|context)$|.*/duties", "responder"),

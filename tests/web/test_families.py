@@ -20,7 +20,9 @@ def test_a_new_family_is_served_and_offered_on_the_admin_screen(ward, devices, m
 
     page = devices.open("admin?page=models")
     expect(page.get_by_role("heading", name="Ten times the baseline (tenfold)")).to_be_visible()
-    expect(page.get_by_role("combobox", name="Family", exact=True)).to_have_value("tenfold")
+    expect(page.get_by_role("combobox", name="Family", exact=True)).to_have_value("auto")
+    expect(page.get_by_label("Family to fit")).to_have_value("auto")
+    expect(page.get_by_role("option", name="Ten times the baseline (tenfold)")).to_have_count(2)
     page.get_by_label("Family to fit").select_option(label="Ten times the baseline (tenfold)")
     page.get_by_role("button", name="Save schedule").click()
     expect(page.get_by_text("The schedule is saved.")).to_be_visible()

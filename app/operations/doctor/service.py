@@ -104,5 +104,5 @@ def check_model(tx: Transaction) -> Finding:
     model = registry.get_model(tx, registry.active_model_id(tx))
     if model.source == "published":
         found = "The published model is active. It is not fitted to this unit."
-        return warning("model", found, "Import or record some sessions, and then fit a model.")
+        return warning("model", found, "Import or record some sessions, and then run `wardcast fit-to-unit`.")
     return fine("model", f"{model.id} is active, and {span(tx.now - model.created_at)} old.")

@@ -27,7 +27,7 @@ const STATES = {
 };
 const WAYS = {
   listeners: ["Open the board", link("board")],
-  model: ["Models", link("admin", { page: "models" })],
+  model: ["Fit to this unit", link("fit")],
 };
 
 export async function checklistPage(root) {

@@ -4,6 +4,7 @@ import { h } from "../core/dom.js";
 import { number, plural, sentenceCase } from "../core/format.js";
 import { icon } from "../core/icons.js";
 import { badge, table } from "../core/widgets.js";
+import { ABOUT_EFFECTS, EFFECT_COLUMNS } from "../round/effects.js";
 
 export const wasRefused = (model) => model.safety_check?.outcome === "refused";
 
@@ -32,7 +33,7 @@ function findings(model) {
     return [
       [
         false,
-        "It comes from the published study and was not fitted to this unit. Refresh it once you have sessions.",
+        "It comes from the published study and was not fitted to this unit. Once you have sessions, use “Fit to this unit”.",
       ],
     ];
   const figures = (name) =>
@@ -51,8 +52,15 @@ function findings(model) {
       false,
       `The sampler met numerical trouble ${plural(model.divergences, "time")}, so its intervals may be too narrow.`,
     ],
+    model.choice && [true, `The family was chosen for you: ${model.choice.reason}.`],
+    ...model.warnings.map((warning) => [false, warning]),
     check && [check.outcome === "passed", sentenceCase(check.reason)],
   ];
+}
+
+export function effectTable({ effects }) {
+  const rows = Object.entries(effects).map(([name, effect]) => ({ name, ...effect }));
+  return rows.length > 0 && [table(EFFECT_COLUMNS, rows), h("p.muted", ABOUT_EFFECTS)];
 }
 
 export function parameterTable({ parameters }) {

@@ -5,15 +5,16 @@ import { allItems, get, ignoreApiError, path, poll, post } from "../core/api.js"
 import { fill, h, patch } from "../core/dom.js";
 import { dayAndTime, sentenceCase } from "../core/format.js";
 import { ask, checkbox, choice, dialog, field, form, submit } from "../core/forms.js";
-import { badge, button, card, download, notice, table } from "../core/widgets.js";
+import { badge, button, card, download, link, notice, table } from "../core/widgets.js";
 import { isUnfinished, jobProgress } from "../data/jobs.js";
 import { reportCard } from "../data/reports.js";
-import { diagnostics, origin, parameterTable, verdict, wasRefused } from "./diagnostics.js";
+import { diagnostics, effectTable, origin, parameterTable, verdict, wasRefused } from "./diagnostics.js";
 import { driftCard } from "./drift.js";
 import { scheduleCard } from "./schedule.js";
 
 const BUSY_POLL_MS = 1000;
 const IDLE_POLLS = 15;
+const AUTO = ["auto", "The best on our own sessions (auto)"];
 
 export async function modelsPage(root, scope) {
   const [active, progress, registry] = [h("div.stack"), h("div.stack", { role: "status" }), h("div")];
@@ -30,14 +31,18 @@ export async function modelsPage(root, scope) {
       active,
       h("div.title", h("h3", families.get(inUse.family)), h("code", inUse.id)),
       diagnostics(inUse),
-      h("div.actions", detailsButton(inUse, families)),
+      effectTable(inUse),
+      h(
+        "div.actions",
+        detailsButton(inUse, families),
+        h("a.button", { href: link("fit") }, "Fit to this unit"),
+      ),
     );
     patch(progress, job && outcome(job));
     patch(registry, registryTable(models, inUse, families, read));
     if (inUse.id !== activeId) drift.read();
     if (activeId && inUse.id !== activeId) await refreshAccount();
     activeId = inUse.id;
-    return inUse;
   }
 
   async function refresh({ family, activate }) {
@@ -45,17 +50,17 @@ export async function modelsPage(root, scope) {
     await read();
   }
 
-  const [{ family }, schedule] = await Promise.all([read(), get("/v1/admin/refresh-schedule")]);
+  const [, schedule] = await Promise.all([read(), get("/v1/admin/refresh-schedule")]);
   const refreshForm = form(
     refresh,
-    choice("Family", "family", [...families], family),
+    choice("Family", "family", [AUTO, ...families], "auto"),
     checkbox("Activate it, unless it is worse than the active model", "activate", true),
     h("div.actions", submit("Fit to our sessions")),
   );
   fill(
     root,
     h("div.columns", card("Active model", active), card("Refresh", refreshForm, progress)),
-    h("div.columns", drift.element, scheduleCard(schedule, families)),
+    h("div.columns", drift.element, scheduleCard(schedule, [AUTO, ...families])),
     card("All models", registry),
     reportCard(scope),
   );
@@ -121,6 +126,7 @@ function detailsButton(model, families) {
     dialog(model.id, (close) => [
       h("p", families.get(model.family)),
       diagnostics(model),
+      effectTable(model),
       hasDraws && h("div.compact", parameterTable(model)),
       h("div.actions", hasDraws && button("Download draws (NetCDF)", save), button("Close", close)),
     ]),

@@ -16,6 +16,7 @@ export function scheduleCard(schedule, families) {
   }
   showNext(schedule);
   const zone = schedule.enabled ? schedule.timezone : Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const family = schedule.family ?? (schedule.enabled ? "" : "auto");
   return card(
     "Nightly refresh",
     form(
@@ -26,7 +27,7 @@ export function scheduleCard(schedule, families) {
         field("Time", "time", { type: "time", required: true, value: schedule.time }),
         field("Time zone", "timezone", { ...VERBATIM, required: true, value: zone }),
       ),
-      choice("Family to fit", "family", [["", "The active model's"], ...families], schedule.family),
+      choice("Family to fit", "family", [["", "The active model's"], ...families], family),
       h("div.actions", submit("Save schedule", null), next),
     ),
   );

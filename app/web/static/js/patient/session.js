@@ -95,6 +95,7 @@ class SessionView {
           stat("Episodes", this.#data.episodes.length),
           stat("Observed for", sessionLength(session), session.observer),
         ),
+        drivers(this.#present),
       ),
     );
     if (this.#fanIsLive !== this.#drawnLive) this.draw();
@@ -159,6 +160,11 @@ class SessionView {
     const shown = `As forecast ${Math.round((Date.parse(forecast.at) - start) / MINUTE)} min into the session`;
     return card("Onsets to expect", h("label.field", h("span", shown), slider), fan(forecast, width));
   }
+}
+
+function drivers(forecast) {
+  const named = isTrustworthy(forecast) && forecast.drivers?.join("; ");
+  return named && h("p", h("strong", "What is raising the chance: "), named);
 }
 
 function presentStats(forecast) {

@@ -10,6 +10,7 @@ import { fill, h, patch } from "../core/dom.js";
 import { BEHAVIORS, hourMinute, plural } from "../core/format.js";
 import { choice } from "../core/forms.js";
 import { button, card, empty, link, notice, stat, table, toast } from "../core/widgets.js";
+import { ABOUT_EFFECTS, EFFECT_COLUMNS } from "../round/effects.js";
 import { answers, hours, phaseName, rate } from "../round/findings.js";
 import { periodPicker } from "../round/period.js";
 import {
@@ -111,6 +112,8 @@ class StayView {
             h("div.compact", table(BEHAVIOR_COLUMNS, summary.behaviors, "No episodes in these days")),
           ),
         ),
+        summary.effects.length > 0 &&
+          explained("Across the unit", EFFECT_COLUMNS, summary.effects, ABOUT_EFFECTS),
         explained(
           "What followed what staff did",
           RESPONSE_COLUMNS,

@@ -13,6 +13,11 @@ const MEASURES = [
   ["p_onset ATO", "Chance of ATO"],
   ["count", "Number of onsets"],
 ];
+const STATISTICS = [
+  ["median", "Median"],
+  ["mean", "Mean"],
+];
+const LONGEST_HORIZON_MIN = 1440;
 const TIMERS = [
   ["clear_after_s", "Clear after (seconds)", "How long risk must stay low."],
   ["escalate_after_s", "Escalate after (seconds)", "An unanswered high alert. Empty is never."],
@@ -37,7 +42,7 @@ export function policyEditor(onEdit) {
   };
   const hint = h(
     "small",
-    "A rule for one behaviour needs the marked model. With any other it uses the chance of any onset.",
+    "A rule for one behaviour needs the marked model. With any other it uses the chance of any onset. A rule can look up to 1,440 minutes (24 hours) ahead. The mean is usually a little higher than the median.",
   );
   const element = h(
     "div.stack",
@@ -60,7 +65,7 @@ export function policyEditor(onEdit) {
   };
 }
 
-function ruleRow({ level, measure, behavior, horizon_min, raise_at, clear_at }, onEdit) {
+function ruleRow({ level, measure, behavior, statistic, horizon_min, raise_at, clear_at }, onEdit) {
   const measureField = choice("Measure", "measure", MEASURES, behavior ? `${measure} ${behavior}` : measure);
   const units = [h("span"), h("span")];
   const showUnits = () => {
@@ -86,7 +91,8 @@ function ruleRow({ level, measure, behavior, horizon_min, raise_at, clear_at }, 
         level,
       ),
       measureField,
-      field("Within (min)", "horizon_min", { ...AMOUNT, max: 120, value: horizon_min }),
+      choice("Estimate", "statistic", STATISTICS, statistic),
+      field("Within (min)", "horizon_min", { ...AMOUNT, max: LONGEST_HORIZON_MIN, value: horizon_min }),
       field(["Raise at", units[0]], "raise_at", { ...AMOUNT, value: tidy(raise_at * scaleOf(measure)) }),
       field(["Clear at", units[1]], "clear_at", { ...AMOUNT, value: tidy(clear_at * scaleOf(measure)) }),
       button("Remove", remove),
@@ -113,6 +119,7 @@ function readRule(row) {
     level: value("level"),
     measure,
     behavior,
+    statistic: value("statistic"),
     horizon_min: Number(value("horizon_min")),
     raise_at: threshold("raise_at"),
     clear_at: threshold("clear_at"),

@@ -1,12 +1,13 @@
 // The alert policy of the ward, or of one patient.
 
 import { account, currentWard } from "../core/account.js";
-import { allItems, get, path, request } from "../core/api.js";
+import { allItems, get, ignoreApiError, path, post, request } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { VERBATIM, ask, field, form, submit } from "../core/forms.js";
 import { badge, button, card, empty, heading, link, notice, table, toast } from "../core/widgets.js";
 import { previewCard, suggestionResult } from "./backtest.js";
 import { policyEditor } from "./editor.js";
+import { ABOUT_FITTING } from "./unit.js";
 
 const REPLAY_TIMEOUT_MS = 120_000;
 
@@ -17,12 +18,22 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
   const hasOwn = overrides.some(({ patient_id }) => patient_id === patient);
   const reload = () => policyScreen(root, scope, { patient, ward });
   const [status, preview, suggestion] = [h("span"), h("div.stack"), h("div.stack")];
+  const warnings = h("div.stack", { role: "status" });
   const editor = policyEditor(edited);
 
   function edited() {
     fill(status, badge("elevated", "Not saved"));
     fill(preview);
     fill(suggestion);
+    fill(warnings);
+  }
+
+  const check = async (policy) => (await post(`${wardUrl}/check`, { policy, patient_id: patient })).warnings;
+
+  async function showWarnings() {
+    const policy = editor.read();
+    const found = await check(policy);
+    if (JSON.stringify(editor.read()) === JSON.stringify(policy)) fill(warnings, found.map(caution));
   }
 
   async function replay(area, route, body, draw) {
@@ -41,6 +52,7 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
       if (error.status === undefined) throw error;
     }
     area.scrollIntoView({ block: "nearest" });
+    await showWarnings().catch(ignoreApiError);
   }
 
   async function store(method, body) {
@@ -73,6 +85,7 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
   const policyForm = form(
     save,
     editor.element,
+    warnings,
     h(
       "div.actions",
       submit("Save"),
@@ -106,6 +119,11 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
       `Alert policy: ${patient ?? wardName}`,
       patient && h("a.button", { href: link("policy", { ward }) }, "The ward's policy"),
     ),
+    !patient &&
+      card(
+        ["Not sure which rules suit?", h("a.button", { href: link("fit", { ward }) }, "Fit to this unit")],
+        h("p.muted", ABOUT_FITTING),
+      ),
     card(
       patient ? (hasOwn ? "This patient's own rules" : "The ward's rules, until you save others") : "Rules",
       policyForm,
@@ -114,7 +132,10 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
     card("Thresholds for an alert budget", budgetForm, suggestion),
     !patient && overrideCard(overrides, ward),
   );
+  showWarnings().catch(ignoreApiError);
 }
+
+const caution = (text) => notice("warning", "elevated", text);
 
 function overrideCard(overrides, ward) {
   const address = (patient) => link("policy", { patient, ward });

@@ -6,6 +6,7 @@ import { patientListScreen } from "../patient/list.js";
 import { patientScreen } from "../patient/screen.js";
 import { phoneScreen } from "../phone/screen.js";
 import { policyScreen } from "../policy/screen.js";
+import { unitFitScreen } from "../policy/unit.js";
 import { recorderScreen } from "../recorder/screen.js";
 import { figuresScreen } from "../round/figures.js";
 import { handoverScreen } from "../round/handover.js";
@@ -22,6 +23,7 @@ export const SCREENS = {
   handover: { title: "Handover", under: "ward", role: "viewer", show: handoverScreen },
   words: { title: "The unit's words", under: "ward", role: "clinician", show: wordsScreen },
   policy: { title: "Alert policy", tab: "Policy", role: "clinician", show: policyScreen },
+  fit: { title: "Fit to this unit", under: "policy", role: "clinician", show: unitFitScreen },
   reports: { title: "Reports and export", tab: "Reports", role: "clinician", show: dataScreen },
   admin: { title: "Administration", tab: "Admin", role: "admin", show: adminScreen },
 };
