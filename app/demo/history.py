@@ -35,8 +35,8 @@ def fill_past(
     for index, patient_id in enumerate(patient_ids):
         midnight = (end // DAY - days + index) * DAY
         patient = patients.register(tx, patient_id, DEFAULT_WARD)
-        details = {"room": str(index + 1), "plan": _PLANS[index % len(_PLANS)]}
-        patients.save(tx, replace(patient, admitted_at=midnight, **details))
+        plan = _PLANS[index % len(_PLANS)]
+        patients.save(tx, replace(patient, admitted_at=midnight, room=str(index + 1), plan=plan))
         temperament = Temperament(0.5 * 0.85**index, 0.65 - 0.02 * index)
         effect = _PLAN_EFFECTS[index % len(_PLAN_EFFECTS)]
         stay = simulated_patient(rng, patient_id, midnight, end, temperament, effect)
