@@ -86,13 +86,14 @@ def add(tx: Transaction, actor: log.Actor, entries: Iterable[Entry], import_id: 
     vocabulary.define_missing(tx, actor, planned.terms)
     by_patient = defaultdict(list)
     for entry in planned.new:
-        row = entry._asdict() | {"id": uuid.uuid4().hex, "import_id": import_id}
-        del row["kind"]
-        by_patient[entry.patient_id].append(row)
-    for patient_id, rows in by_patient.items():
+        by_patient[entry.patient_id].append(entry)
+    for patient_id, own in by_patient.items():
+        rows = [entry._asdict() | {"id": uuid.uuid4().hex, "import_id": import_id} for entry in own]
+        for row in rows:
+            del row["kind"]
         patients.find(tx, patient_id, lock=True)
         tx.execute(context_entries.insert(), rows)
-        context_changed(tx, patient_id, min(row["at"] for row in rows))
+        context_changed(tx, patient_id, min(entry.at for entry in own))
         detail = {"import_id": import_id, "entries": len(rows)}
         log.record(tx, actor, "context.imported", patient_id=patient_id, detail=detail)
     return planned

@@ -13,8 +13,8 @@ from app.clock import MINUTE
 from app.db import Transaction
 from app.errors import InvalidInput
 from app.http.fields import Identifier, Name, TimeZone
-from app.settings import load_settings
 from app.sessions.timezones import change_timezone
+from app.settings import load_settings
 from app.wards import store as wards
 
 cli = typer.Typer()
