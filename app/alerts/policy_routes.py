@@ -39,7 +39,7 @@ class SavedPolicy(Policy):
 
 
 def _saved(services: Services, ward: str, policy: Policy, patient_id: str | None = None) -> SavedPolicy:
-    return SavedPolicy(**dict(policy) | {"warnings": policy_warnings(services, ward, policy, patient_id)})
+    return SavedPolicy(**policy.model_dump(), warnings=policy_warnings(services, ward, policy, patient_id))
 
 
 def _enter(tx: Transaction, caller: Caller, ward: str) -> None:

@@ -1,7 +1,7 @@
 """Warns of rules that would never fire, or never clear, under the active model."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import accumulate
@@ -12,12 +12,12 @@ from app.alerts.policy import Policy, Rule
 from app.alerts.risk import forecast_reader
 from app.clock import DAY
 from app.db import Database
-from app.errors import Throttled
+from app.forecasts.catching_up import giving_way
 from app.models import registry
 from app.services import Services
 from app.sessions.tables import COUNTED, sessions
 from app.tuning.wording import counted, share, span
-from app.validation.pacing import OutOfTime, paced
+from app.validation.pacing import OutOfTime
 from app.validation.replay import to_ms
 from app.validation.subject import load_with_past
 from inference.cohort import Cohort, ObservedSession
@@ -52,17 +52,12 @@ def policy_warnings(
     with services.db.read() as tx:
         engine = services.forecaster.model(tx, registry.active_model_id(tx)).engine
     seen, covered = [_Seen(rule) for rule in policy.rules], list[ObservedSession]()
-    with suppress(OutOfTime, Throttled), paced() as pace:
-        latest = _latest(services.db, ward, patient_id)
-        deadline = time.monotonic() + _LONGEST_S
-
-        def rest() -> None:
-            pace()
-            if time.monotonic() > deadline:
-                raise OutOfTime
-
+    latest = _latest(services.db, ward, patient_id)
+    give_way, deadline = giving_way(services.db), time.monotonic() + _LONGEST_S
+    with suppress(OutOfTime):
         for session, opening in opening_states(engine, latest, {s.session_id for s in latest}):
-            _watch(engine, opening, session, seen, rest)
+            give_way()
+            _watch(engine, opening, session, seen, deadline)
             covered.append(session)
     if sum(len(session.onsets) for session in covered) < _FEWEST_ONSETS:
         return [warning for rule in policy.rules for warning in _from_the_model(engine, rule)]
@@ -81,7 +76,7 @@ def _latest(db: Database, ward: str, patient_id: str | None) -> Cohort:
 
 
 def _watch(
-    engine: Engine, opening: State, session: ObservedSession, seen: list[_Seen], rest: Callable[[], None]
+    engine: Engine, opening: State, session: ObservedSession, seen: list[_Seen], deadline: float
 ) -> None:
     """Risk peaks at the start or just after something happens. Even steps show where it usually is."""
     even = {place * session.duration for place in _PLACES_IN_A_SESSION}
@@ -89,7 +84,8 @@ def _watch(
     for at, state in zip(times, states_at(engine, opening, session, times), strict=True):
         read = forecast_reader(engine, state)
         for one in seen:
-            rest()
+            if time.monotonic() > deadline:
+                raise OutOfTime
             if at in even or one.highest < one.rule.raise_at:
                 value = read(one.rule, to_ms(at) + 1)  # never before the onset, whatever the rounding
                 one.highest = max(one.highest, value)

@@ -43,8 +43,8 @@ def what_was_heard(rule: Rule, heard: Heard, budget_per_hour: float) -> list[str
     return [
         f"In {counted(heard.sessions, 'later session')} of {counted(heard.patients, 'patient')} "
         f"({heard.hours:,.0f} observed hours), staff would have heard {counted(heard.raises, 'alert')}. "
-        f"That is one for each patient in {span(60 / heard.alerts_per_hour)}, and the budget allows one in "
-        f"{span(60 / budget_per_hour)}.",
+        f"On average that is one for each patient in {span(60 / heard.alerts_per_hour)}, and the budget "
+        f"allows one in {span(60 / budget_per_hour)}.",
         f"An onset followed {share(heard.ppv or 0)} of the alerts within {span(rule.horizon_min)}"
         + ("." if heard.lead_time_s is None else f", usually after {span(heard.lead_time_s / 60)}."),
         f"An alert was already up for {share(heard.onsets_covered or 0)} of the {heard.onsets:,} onsets, "

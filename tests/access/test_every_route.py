@@ -25,7 +25,7 @@ LOWEST_ROLE = [
     (r".*/fits|.*/policy/check$", "clinician"),
     (r"GET |POST /(auth/logout|v1/me/password|.*/listening|.*/_search)$", "viewer"),
     (r"(PUT|POST|DELETE) /v1/vocabulary", "clinician"),
-    (r".*/(ack|resolve|context)$|.*/duties", "responder"),
+    (r".*/(ack|resolve|context)$|.*/duties|DELETE .*/context/", "responder"),
     (r"\w+ /v1/(sessions|patients)", "observer"),
 ]
 RULE = {"level": "high", "measure": "p_onset", "horizon_min": 5, "raise_at": 0.9, "clear_at": 0.5}

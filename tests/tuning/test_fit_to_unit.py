@@ -58,6 +58,7 @@ def test_a_clinician_accepts_the_model_and_the_rules_together(ward, fitted):
     assert ward.alerts()[0]["resolution"] == "risk_fell"
 
 
+@pytest.mark.extended
 @on_sqlite
 def test_a_smaller_budget_gives_fewer_alerts_from_the_same_model_or_says_what_it_would_take(ward, fitted):
     store_cohort(ward.db, unit(320))

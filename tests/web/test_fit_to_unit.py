@@ -27,7 +27,7 @@ def test_a_clinician_is_warned_fits_the_unit_and_accepts(ward, devices, monkeypa
         yield "warning"
         page.get_by_role("link", name="Fit to this unit").click()
         for hours, outcome in ((100, "No alert policy is worth having"), (1, "What staff would have heard")):
-            page.get_by_label("at most once in").fill(str(hours))
+            page.get_by_label("Hours between").fill(str(hours))
             click(page, "Fit to this unit")
             expect(main).to_contain_text("Waiting for the worker")
             work(ward.db)

@@ -56,8 +56,9 @@ export async function policyScreen(root, scope, { patient, ward = currentWard().
   }
 
   async function store(method, body) {
-    await request(method, url, { body });
-    toast("The policy is saved, and applies at once.");
+    const answer = await request(method, url, { body });
+    if (answer.warnings) toast(`The policy is saved, but check it. ${answer.warnings[0]}`, "danger");
+    else toast("The policy is saved, and applies at once.");
     await reload();
   }
 

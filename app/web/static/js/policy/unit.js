@@ -14,7 +14,7 @@ const USUAL_HOURS = 2;
 const ACCEPT_TIMEOUT_MS = 300_000;
 
 export const ABOUT_FITTING =
-  "It picks the model that forecasts your own sessions best, and proposes alert rules that keep within your budget. Nothing changes until you accept.";
+  "Wardcast picks the model that forecasts your own sessions best, and proposes alert rules that keep within your budget. Nothing changes until you accept.";
 
 export async function unitFitScreen(root, scope, { ward = currentWard().id }) {
   const url = path`/v1/wards/${ward}/fits`;
@@ -57,12 +57,12 @@ export async function unitFitScreen(root, scope, { ward = currentWard().id }) {
     ),
     card(
       "How often may an alert sound?",
-      h("p.muted", `${ABOUT_FITTING} It takes some minutes, and you can leave this page meanwhile.`),
+      h("p.muted", `The budget is an average over all the patients who are observed. ${ABOUT_FITTING} The fit takes some minutes, and you can leave this page meanwhile.`),
       form(
         start,
         h(
           "div.inline.narrow",
-          field("For each patient, at most once in (hours)", "hours", {
+          field("Hours between a patient's alerts", "hours", {
             ...hours,
             value: fit ? +(1 / fit.budget_per_hour).toPrecision(4) : USUAL_HOURS,
           }),
@@ -99,7 +99,7 @@ function outcome(fit, ward, accept) {
     h("h3", "What staff would have heard"),
     figures(proposal.heard),
     proposal.details.map((text) => h("p", text)),
-    h("p.muted", "The thresholds were picked on these sessions, so expect a little less on new ones."),
+    h("p.muted", "The thresholds were picked on these sessions, so they may do a little worse on new ones."),
     proposal.cautions.map(caution),
     whichModel(proposal),
     fit.accepted_at
