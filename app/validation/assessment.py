@@ -1,6 +1,6 @@
 """Evaluates a stored model, or its family refitted with sessions held out. Too heavy for the server."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -44,6 +44,7 @@ class Assessment:
     branching: Branching | Unavailable
     gaps: dict[str, MeanSd] | Unavailable
     doubts: list[str] = field(default_factory=list)
+    folds: Sequence[Fold] = ()
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:
@@ -58,11 +59,10 @@ def assess_stored(
         raise Conflict(
             f"not available: no session is known to be new to {subject.model.id}, so use --holdout"
         )
-    evaluation = evaluate(
-        subject.cohort, [Fold(subject.posterior, scored, subject.exposure.seen)], rule, progress
-    )
+    folds = [Fold(subject.posterior, scored, subject.exposure.seen)]
+    evaluation = evaluate(subject.cohort, folds, rule, progress)
     basis = subject.exposure.basis(scored)
-    return _assessment(subject.posterior, evaluation, basis, BASIS_NOTES[basis], [])
+    return _assessment(folds, evaluation, basis, BASIS_NOTES[basis], [])
 
 
 def plan_splits(cohort: Cohort, holdout: Holdout, folds: int) -> list[Split] | Unavailable:
@@ -81,7 +81,7 @@ def assess_held_out(
     if isinstance(fits, Unavailable):
         return fits
     evaluation = evaluate(cohort, fits.folds, rule, part_of(progress, 0.6, 1))
-    return _assessment(fits.folds[0].posterior, evaluation, "held_out", _describe_splits(splits), fits.doubts)
+    return _assessment(fits.folds, evaluation, "held_out", _describe_splits(splits), fits.doubts)
 
 
 def _describe_splits(splits: list[Split]) -> str:
@@ -99,13 +99,13 @@ def _describe_splits(splits: list[Split]) -> str:
 
 
 def _assessment(
-    posterior: Posterior, evaluation: Evaluation, basis: Basis, note: str, doubts: list[str]
+    folds: Sequence[Fold], evaluation: Evaluation, basis: Basis, note: str, doubts: list[str]
 ) -> Assessment:
-    rng = np.random.default_rng(0)
+    posterior, rng = folds[0].posterior, np.random.default_rng(0)
     gaps = gap_statistics(
         simulate_onsets(posterior, session.duration, rng) for session in evaluation.sessions
     )
-    return Assessment(posterior, evaluation, basis, note, _branching(posterior), gaps, doubts)
+    return Assessment(posterior, evaluation, basis, note, _branching(posterior), gaps, doubts, folds)
 
 
 def _branching(posterior: Posterior) -> Branching | Unavailable:

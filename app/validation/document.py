@@ -1,14 +1,16 @@
 """An assessment as JSON. A figure that is not available is null, with its reason in `not_available`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from app.validation.assessment import Assessment
+from app.validation.skill import BY_MEAN, BY_MEDIAN
 from app.validation.subject import Subject
 from inference.evaluation.calibration import Agreement, Calibration
+from inference.evaluation.contest import Contest, Standings
 from inference.evaluation.description import patient_totals
 from inference.evaluation.elpd import Elpd
 from inference.evaluation.goodness import RescalingCheck, gap_statistics
@@ -24,7 +26,7 @@ def assessment_document(subject: Subject, assessment: Assessment, **more: object
             "model": subject.ref.model_dump(),
             "basis": assessment.basis,
             "basis_note": assessment.basis_note,
-            "warnings": assessment.doubts,
+            "warnings": [*assessment.doubts, *filter(None, [subject.steering])],
             "sessions": len(evaluation.sessions),
             "onsets": int(evaluation.counts.sum()),
             "wasserstein": evaluation.wasserstein,
@@ -41,10 +43,41 @@ def assessment_document(subject: Subject, assessment: Assessment, **more: object
                 "simulated": assessment.gaps,
             },
             "parameters": subject.model.parameters,
+            "effects": subject.model.effects,
             "patients": patient_totals(evaluation.sessions),
             **more,
         }
     )
+
+
+def describe_skill(contests: Sequence[Contest]) -> list[dict[str, object]]:
+    return [
+        {
+            "horizon_min": contest.horizon_min,
+            "quiet_min": contest.quiet_min,
+            "all": _standings(contest.overall, contest.absent),
+            "first_onsets": _standings(contest.first_onsets, contest.absent),
+        }
+        for contest in contests
+    ]
+
+
+def _standings(standings: Standings | Unavailable, absent: Mapping[str, Unavailable]) -> object:
+    if isinstance(standings, Unavailable):
+        return standings
+    found: dict[str, object] = {
+        "windows": len(standings.windows),
+        "positives": standings.positives,
+        "model": standings.skill(BY_MEDIAN),
+        "model_mean": standings.skill(BY_MEAN),
+    }
+    for learner in standings.learners:
+        gain = standings.gain(BY_MEDIAN, learner)
+        found[learner.name] = vars(standings.skill(learner)) | {
+            "auc_gain": gain.auc,
+            "log_loss_gain": gain.log_loss,
+        }
+    return found | dict(absent)
 
 
 def _elpd(elpd: Elpd | Unavailable) -> dict[str, object]:

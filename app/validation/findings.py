@@ -1,25 +1,28 @@
 """Everything that a report shows, computed before any of it is laid out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from sqlalchemy import or_
 
 from app.alerts import policies
 from app.alerts.policy import Policy
+from app.context import vocabulary
 from app.db import Database
 from app.errors import NotFound
 from app.sessions import store
 from app.sessions.tables import sessions
-from app.validation import assessment, backtest
+from app.validation import assessment, backtest, skill
 from app.validation.assessment import Assessment, Progress, part_of
 from app.validation.backtest import Backtest
+from app.validation.effects import Day, Effect, day_of, effects_of
 from app.validation.reports import ReportRequest
 from app.validation.subject import Subject, load_subject
 from app.validation.sweep import Suggestions, Sweep
 from app.wards.store import DEFAULT_WARD
 from inference.cohort import Cohort
+from inference.evaluation.contest import Contest
 from inference.evaluation.curves import SessionCurves, session_curves
 from inference.evaluation.holdout import Split
 from inference.evaluation.results import Unavailable
@@ -39,6 +42,7 @@ class FamilyComparison:
     splits: list[Split]
     assessed: dict[str, Assessment]
     failed: dict[str, Unavailable]
+    contests: list[Contest] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,9 @@ class Findings:
     curves_session: str
     comparison: FamilyComparison | Unavailable
     edge_effect: EdgeEffect | Unavailable
+    contests: Sequence[Contest] = ()
+    effects: Sequence[Effect] = ()
+    day: Day | None = None
 
 
 def gather_findings(
@@ -67,11 +74,15 @@ def gather_findings(
     session_id, session_name = _choose_session(db, subject, session)
     with db.read() as tx:
         policy, made_at = policies.ward_policy(tx, request.ward or DEFAULT_WARD), tx.now
-    before_fits = 1.0 if request.compare == "none" else 0.15
-    own = assessment.assess_stored(subject, WindowRule(), part_of(progress, 0, 0.7 * before_fits))
+        labels = {name: term.label for name, term in vocabulary.terms(tx).items()}
+    before_fits = 1.0 if request.compare == "none" else 0.2
+    stored = part_of(progress, 0, before_fits)
+    own = assessment.assess_stored(subject, WindowRule(), part_of(stored, 0, 0.5))
+    contests = skill.stored_skill(subject.cohort, own, part_of(stored, 0.5, 0.75))
+    uses_context = FAMILIES[subject.model.family].uses_context
     sweep = Sweep(policy)
     choices = [backtest.policies_in_force(db), *sweep.choices]
-    replayed = backtest.run_backtest(db, subject, choices, part_of(progress, 0.7 * before_fits, before_fits))
+    replayed = backtest.run_backtest(db, subject, choices, part_of(stored, 0.75, 1))
     return Findings(
         made_at=made_at,
         request=request,
@@ -88,6 +99,9 @@ def gather_findings(
             if request.compare == "none"
             else edge_effect(subject.cohort, part_of(progress, 0.9, 1))
         ),
+        contests=contests,
+        effects=effects_of(subject.posterior, labels) if uses_context else [],
+        day=day_of(subject.posterior, subject.cohort) if uses_context else None,
     )
 
 
@@ -118,7 +132,7 @@ def _compare(
     if isinstance(splits, Unavailable):
         return splits
     comparison = FamilyComparison(splits if full else splits[:1], {}, {})
-    edges = np.linspace(0, 1, len(families) + 1).tolist()
+    edges = np.linspace(0, 0.9, len(families) + 1).tolist()
     for family, start, end in zip(families, edges, edges[1:], strict=False):
         part = part_of(progress, start, end)
         result = assessment.assess_held_out(cohort, family, comparison.splits, WindowRule(), part)
@@ -126,7 +140,10 @@ def _compare(
             comparison.failed[family] = result
         else:
             comparison.assessed[family] = result
-    return comparison if comparison.assessed else comparison.failed[families[0]]
+    if not comparison.assessed:
+        return comparison.failed[families[0]]
+    contests = skill.held_out_skill(cohort, comparison.splits, comparison.assessed, part_of(progress, 0.9, 1))
+    return replace(comparison, contests=contests)
 
 
 def _choose_session(db: Database, subject: Subject, asked: str | None) -> tuple[str, str]:

@@ -8,13 +8,15 @@ from matplotlib.figure import Figure
 
 from app import __version__
 from app.clock import to_datetime
+from app.validation import skill, wording
 from app.validation.assessment import Branching
 from app.validation.findings import Findings
-from app.validation.summary import summarize_findings
+from app.validation.summary import summary_of
 from app.validation.sweep import Suggestions
 from app.validation.tally import LevelFigures
 from inference.evaluation import description, goodness, scores, windows
-from inference.evaluation.figures import canvas, checks, sampler, sessions
+from inference.evaluation.contest import Entrant
+from inference.evaluation.figures import canvas, checks, context, sampler, sessions
 from inference.evaluation.results import Unavailable
 from inference.families import FAMILIES
 
@@ -32,7 +34,9 @@ def render_report(findings: Findings, simulated: bool = False) -> str:
     environment.tests["unavailable"] = lambda value: isinstance(value, Unavailable)
     environment.filters |= {
         "fixed": _fixed,
-        "percent": "{:.0%}".format,
+        "percent": wording.share,
+        "span": wording.span,
+        "every": wording.every,
         "data_url": _data_url,
         "figure_of": _figure_of,
     }
@@ -42,12 +46,15 @@ def render_report(findings: Findings, simulated: bool = False) -> str:
         version=__version__,
         simulated=simulated,
         date=f"{to_datetime(findings.made_at):%Y-%m-%d %H:%M} UTC",
-        summary=summarize_findings(findings),
+        summary=summary_of(findings),
         totals=description.patient_totals(cohort),
         gaps_in=lambda observed: goodness.gap_statistics(session.onsets for session in observed),
         mcse=sampler.monte_carlo_errors(findings.subject.posterior),
         traces=sampler.trace_figures(findings.subject.posterior),
         families=FAMILIES,
+        entrant=Entrant,
+        stored=skill.MODEL,
+        learners=skill.LEARNERS,
         baselines=scores.BASELINES,
         gap_statistics=goodness.GAP_STATISTICS,
         windows_per_session=windows.WINDOWS_PER_SESSION,
@@ -59,7 +66,8 @@ def render_report(findings: Findings, simulated: bool = False) -> str:
 def _own_drawings(findings: Findings) -> _Drawings:
     evaluation, posterior = findings.own.evaluation, findings.subject.posterior
     branching = findings.own.branching
-    return {
+    day = {"day": context.day_figure(findings.day.hours, findings.day.bands)} if findings.day else {}
+    return day | {
         "baselines": checks.baseline_figure(evaluation),
         "calibration": checks.calibration_figure(
             {f"{h.horizon_min:g} min": h.calibration for h in evaluation.horizons}, columns=3

@@ -19,6 +19,7 @@ from app.wards.store import require_ward
 from inference.cohort import ObservedSession
 from inference.families import FAMILIES
 from inference.posterior import Posterior
+from inference.steering import steering_warning
 
 # How much history the serving process reads before the sessions that it replays.
 SERVING_LOOK_BACK = 28 * DAY
@@ -40,6 +41,11 @@ class Subject:
     @property
     def ref(self) -> ModelRef:
         return ModelRef(id=self.model.id, family=self.model.family, source=self.model.source)
+
+    @property
+    def steering(self) -> str | None:
+        """A warning, if the paper's fixed priors rather than this unit's data decided the fit."""
+        return steering_warning(self.posterior) if self.model.source == "fitted" else None
 
     @property
     def session_ids(self) -> set[str]:

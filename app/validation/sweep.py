@@ -7,6 +7,8 @@ from app.validation.backtest import Backtest, PolicyChoice, always
 from app.validation.tally import LevelFigures
 
 _THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99)
+# An alert that is up for longer than this share of the time tells staff little.
+MOST_TIME_IN_ALERT = 0.5
 
 
 class SweepPoint(LevelFigures):
@@ -49,15 +51,16 @@ class Sweep:
             figures = backtest.levels(-back)["high"]
             # A very low threshold is raised rarely only because it never clears, so stop at the first miss.
             fits = fits and figures.alerts_per_hour <= budget_per_hour
+            fits = fits and figures.time_in_alert <= MOST_TIME_IN_ALERT
             points.insert(
                 0, SweepPoint(**dict(figures), raise_at=rule.raise_at, clear_at=rule.clear_at, fits=fits)
             )
         best = next((place for place, point in enumerate(points) if point.fits), None)
         reason = None
         if best is None:
-            reason = (
-                f"even a threshold of {_THRESHOLDS[-1]} sounds more often than that: try a shorter horizon"
-            )
+            too_often = points[-1].alerts_per_hour > budget_per_hour
+            fault = "sounds more often than that" if too_often else "is up most of the time"
+            reason = f"even a threshold of {_THRESHOLDS[-1]} {fault}: try a shorter horizon"
         elif not points[best].raises:
             best, reason = None, "no threshold within the budget would ever have sounded"
         return Suggestions(

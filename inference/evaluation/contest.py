@@ -37,6 +37,10 @@ class Standings:
         self._scorer = Scorer(windows)
         self.positives = int(self._scorer.positive.sum())
 
+    @property
+    def learners(self) -> list[Entrant]:
+        return [entrant for entrant in self.forecasts if entrant.statistic is None]
+
     def skill(self, entrant: Entrant) -> Skill:
         own = self.forecasts[entrant]
         return Skill(self._scorer.auc(own), self._scorer.log_loss(own))
@@ -55,6 +59,10 @@ class Contest:
     overall: Standings | Unavailable
     first_onsets: Standings | Unavailable
     absent: Mapping[str, Unavailable]
+
+    @property
+    def quiet_min(self) -> float:
+        return QUIET_HORIZONS * self.horizon_min
 
 
 def hold_contest(

@@ -246,6 +246,14 @@ def test_a_threshold_that_is_quiet_only_because_it_never_clears_is_not_suggested
     assert (lowest["alerts_per_hour"], lowest["time_in_alert"], lowest["fits"]) == (1, 1, False)
 
 
+def test_no_threshold_is_suggested_if_all_stay_up_through_continued_sessions(ward):
+    store_cohort(ward.db, [observed("P", str(number), 50, []) for number in range(4)])
+    ward.use_model("poisson", mu=2)
+    answer = ok(ward.api.post(SUGGESTIONS))
+    assert (answer["sweep"][-1]["raises"], answer["suggested"]) == (1, None)
+    assert "up most of the time" in answer["not_available"]["suggested"]
+
+
 def test_a_replay_is_for_clinicians_and_sees_only_their_ward(ward):
     store_cohort(ward.db, bursty_cohort(3), ward="east")
     body = {"policy": with_high()}

@@ -25,8 +25,17 @@ def test_evaluate_prints_the_contracts_fields_with_progress_apart(db, wardcast):
     assert {"positives", "mape", "brier"} <= five.keys()
     assert longest["auc"] is None
     assert "50 minutes" in longest["not_available"]["auc"]
+    assert 0 < five["log_loss"] < 1
+    for contest in document["skill"]:
+        overall, horizon = contest["all"], contest["horizon_min"]
+        assert (overall["windows"], contest["quiet_min"]) == (4 * (45 // horizon - 1), 6 * horizon)
+        lead = overall["learner"]["log_loss"] - overall["model"]["log_loss"]
+        assert overall["learner"]["log_loss_gain"] == pytest.approx(lead)
+    assert 0 < document["skill"][0]["first_onsets"]["windows"] < document["skill"][0]["all"]["windows"]
 
-    text = wardcast("evaluate")
+    text = wardcast("evaluate", "--horizon", "0.5", "--horizon", "600")
+    assert "An onset within 30 seconds, after 3 minutes of quiet" in text
+    assert "An onset within 10 hours, at any moment: not available: no session lasts" in text
     assert "Partly in-sample" in text
     assert "ELPD: not available: PSIS-LOO needs 100 draws" in text
 
@@ -50,6 +59,7 @@ def test_backtest_takes_a_policy_from_a_file(db, wardcast, tmp_path):
     ("arguments", "cause"),
     [
         (["evaluate"], "no ended sessions"),
+        (["evaluate", "--horizon", "nan"], "--horizon"),
         (["backtest", "--model", "nope"], "there is no model 'nope'"),
         (["report", "ward.db"], "must end in .html"),
         (["report", "missing/report.html"], "cannot be written"),

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from defusedxml import ElementTree
 
@@ -14,6 +15,8 @@ from app.validation import report_job
 from app.validation.findings import gather_findings
 from app.validation.rendering import render_report
 from app.validation.reports import ReportRequest
+from app.validation.summary import summary_of
+from app.validation.wording import share, span
 from inference.evaluation import trial_fits
 from inference.families import FAMILIES
 from inference.fitting.fit import FitResult
@@ -73,6 +76,53 @@ def test_every_family_is_compared_on_patients_that_its_fit_never_saw(db, monkeyp
     assert "the chains of a nhpp fit disagree" in html
     assert "Session s3 of patient &lt;b&gt;$P3$" in html
     assert "<b>" not in html
+    beside_learner = html[html.index("Each family, fitted afresh") : html.index("Table 1")]
+    assert all(f'<th scope="row">{name}</th>' in beside_learner for name in (*FAMILIES, "Generic learner"))
+
+
+def plain_pages(html):
+    return " ".join(words(html[: html.index('<section id="appendix">')]).split())
+
+
+@pytest.mark.extended
+@ONLY_SQLITE
+def test_the_plain_pages_come_first_and_give_effects_as_associations(ward):
+    ok(ward.api.put("/v1/vocabulary/pacing", json={"kind": "cue", "label": "<b>Pacing"}))
+    store_cohort(ward.db, bursty_cohort(9, duration=12))
+    posterior = example("contextual", 120, state_ratio=1.0)
+    store_fitted(ward.db, posterior, [f"s{number}" for number in range(9)])
+    html = render_report(gather_findings(ward.db, ReportRequest(**NO_FITS), lambda _: None))
+    check_page(html)
+    plain = plain_pages(html)
+    assert not re.search("AUC|ELPD|log loss|posterior|prior|Hawkes|PPV", plain, flags=re.I)
+    low, median, high = np.quantile(100 * posterior.draws["cue_onsets"], [0.05, 0.5, 0.95])
+    assert f"about {median:.0f} extra onsets followed (plausibly {low:.0f} to {high:.0f})" in plain
+    assert "associations, not causes" in plain
+    assert "No clear link school." in plain
+    assert "&lt;b&gt;Pacing" in plain and "<b>" not in html
+    assert "no correction for the shared parameters" in html and "Pareto k above" not in html
+
+
+@ONLY_SQLITE
+@pytest.mark.parametrize(("beta", "steered"), [(0.4, False), (30.0, True)])
+def test_a_fit_that_the_papers_priors_steer_is_a_concern(db, beta, steered):
+    store_cohort(db, bursty_cohort(2, duration=12))
+    store_fitted(db, example("exp", 120, beta=beta), ["s0", "s1"])
+    summary = summary_of(gather_findings(db, ReportRequest(**NO_FITS), lambda _: None))
+    assert any("starting assumptions" in concern for concern in summary.concerns) == steered
+
+
+@pytest.mark.parametrize(
+    ("minutes", "text"),
+    [(0.25, "15 seconds"), (1, "1 minute"), (1.5, "1.5 minutes"), (120, "2 hours"), (4320, "3 days")],
+)
+def test_a_span_has_the_unit_that_suits_it(minutes, text):
+    assert span(minutes) == text
+
+
+def test_a_share_is_never_rounded_to_never_or_always():
+    shares = [share(value) for value in (0, 0.0002, 0.004, 0.5, 0.996, 0.9999, 1)]
+    assert shares == ["0%", "under 0.1%", "0.4%", "50%", "99.6%", "over 99.9%", "100%"]
 
 
 @pytest.mark.slow

@@ -1,12 +1,23 @@
 from typing import Annotated, Any
 
 import typer
+from pydantic import Field
 
-from app.cli.common import JsonFlag, database, print_json, print_table, progress_bar
+from app.cli.common import JsonFlag, checked, database, print_json, print_table, progress_bar
 from app.errors import Conflict, InvalidInput
+from app.forecasts.schemas import MAX_HORIZON_MIN
 from app.validation.options import Holdout, ModelOption, WardOption
+from app.validation.wording import span
 
 cli = typer.Typer()
+_Horizon = Annotated[float, Field(ge=0.05, le=MAX_HORIZON_MIN)]
+_FORECASTERS = {
+    "model": "model",
+    "model_mean": "model, by its mean",
+    "learner": "generic learner",
+    "learner_in_context": "learner with hour and context",
+}
+_INTERVAL = "{0[0]:.3f} to {0[1]:.3f}"
 
 
 @cli.command()
@@ -29,14 +40,21 @@ def evaluate(
     ] = False,
     seed: Annotated[int, typer.Option(min=0, max=2**31 - 1)] = 0,
     as_json: JsonFlag = False,
+    horizon: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="MINUTES", help="For the scores beside the learner. Repeatable. Chosen if left out."
+        ),
+    ] = None,
 ) -> None:
-    """Score a model on the ended sessions with the paper's metrics, beside two plain baselines."""
+    """Score a model on the ended sessions with the paper's metrics, and beside a generic learner."""
     if holdout and unseen:
         raise InvalidInput("--holdout refits the family and --unseen scores the stored model: choose one")
+    horizons = [checked("--horizon", _Horizon, minutes) for minutes in horizon or ()]
     with progress_bar("Evaluating") as progress:
         progress(0)
-        from app.validation import assessment, findings
-        from app.validation.document import assessment_document
+        from app.validation import assessment, findings, skill
+        from app.validation.document import assessment_document, describe_skill
         from app.validation.subject import load_subject
         from inference.evaluation.results import Unavailable
         from inference.evaluation.windows import WindowRule
@@ -44,17 +62,24 @@ def evaluate(
         with database() as db:
             subject = load_subject(db, model, ward)
         rule = WindowRule(per_session=windows, seed=seed)
-        scoring = assessment.part_of(progress, 0, 0.6 if edge_effect else 1)
+        scores = assessment.part_of(progress, 0, 0.6 if edge_effect else 1)
+        scoring, contesting = assessment.part_of(scores, 0, 0.7), assessment.part_of(scores, 0.7, 1)
+        splits = holdout and assessment.plan_splits(subject.cohort, holdout, folds)
         result: assessment.Assessment | Unavailable
-        if holdout is None:
+        if splits is None:
             result = assessment.assess_stored(subject, rule, scoring, unseen)
-        elif isinstance(splits := assessment.plan_splits(subject.cohort, holdout, folds), Unavailable):
+        elif isinstance(splits, Unavailable):
             result = splits
         else:
             result = assessment.assess_held_out(subject.cohort, subject.model.family, splits, rule, scoring)
         if isinstance(result, Unavailable):
             raise Conflict(f"not available: {result.reason}")
-        more = {}
+        if isinstance(splits, list):
+            refitted = {skill.MODEL: result}
+            contests = skill.held_out_skill(subject.cohort, splits, refitted, contesting, horizons)
+        else:
+            contests = skill.stored_skill(subject.cohort, result, contesting, horizons)
+        more: dict[str, object] = {"skill": describe_skill(contests)}
         if edge_effect:
             more["edge_effect"] = findings.edge_effect(subject.cohort, assessment.part_of(progress, 0.6, 1))
     document = assessment_document(subject, result, holdout=holdout, **more)
@@ -63,13 +88,17 @@ def evaluate(
     else:
         _print_horizons(document)
         _print_fit(document)
+        _print_skill(document)
 
 
 def _print_horizons(document: dict[str, Any]) -> None:
     scored = f"{document['model']['family']}, refitted" if document["holdout"] else document["model"]["id"]
     print(f"{scored}: {document['sessions']:,} sessions, {document['onsets']:,} onsets")
     print(
-        document["basis_note"], *(f"Read with care: {text}." for text in document["warnings"]), "", sep="\n"
+        document["basis_note"],
+        *(f"Read with care: {text.rstrip('.')}." for text in document["warnings"]),
+        "",
+        sep="\n",
     )
     header = [
         "minutes",
@@ -87,7 +116,7 @@ def _print_horizons(document: dict[str, Any]) -> None:
             f"{row['horizon_min']:g}",
             row["windows"],
             _cell(row["auc"], "{:.3f}"),
-            _cell(row.get("auc_interval"), "{0[0]:.3f} to {0[1]:.3f}"),
+            _cell(row.get("auc_interval"), _INTERVAL),
             *(_cell(baseline["auc"], "{:.3f}") for baseline in row["baselines"].values()),
             _cell(row["brier"], "{:.3f}"),
             _cell(row["mape"], "{:.1f}%"),
@@ -129,6 +158,40 @@ def _print_fit(document: dict[str, Any]) -> None:
         if name in reasons:
             lines[label] = f"not available: {reasons[name]}"
     print("", *(f"{label}: {text}" for label, text in lines.items()), sep="\n")
+
+
+def _print_skill(document: dict[str, Any]) -> None:
+    for contest in document["skill"]:
+        titles = {"all": "at any moment", "first_onsets": f"after {span(contest['quiet_min'])} of quiet"}
+        for part, title in titles.items():
+            print(f"\nAn onset within {span(contest['horizon_min'])}, {title}: ", end="")
+            if contest[part] is None:
+                print(f"not available: {contest['not_available'][part]}.")
+            else:
+                _print_standings(contest[part])
+    print("\nA lower log loss is better. The lead is the learner's log loss minus the model's.")
+    if document["basis"] != "held_out":
+        print("Only the learner is sure to be scored on sessions that it never saw. Try --holdout patients.")
+
+
+def _print_standings(standings: dict[str, Any]) -> None:
+    print(f"{standings['windows']:,} windows, {standings['positives']:,} with an onset")
+    scored = {text: standings[name] for name, text in _FORECASTERS.items() if standings.get(name)}
+    rows = [
+        [
+            text,
+            _cell(own["auc"], "{:.3f}"),
+            _cell(own.get("auc_interval"), _INTERVAL),
+            f"{own['log_loss']:.4f}",
+            _cell(own.get("log_loss_gain"), "{:+.4f}"),
+            _cell(own.get("log_loss_gain_interval"), "{0[0]:+.4f} to {0[1]:+.4f}"),
+        ]
+        for text, own in scored.items()
+    ]
+    print_table(["", "AUC", "95% interval", "log loss", "model's lead", "95% interval"], rows)
+    reasons = (why for own in (standings, *scored.values()) for why in own.get("not_available", {}).values())
+    for reason in dict.fromkeys(reasons):
+        print(f"Not available: {reason}.")
 
 
 def _cell(value: object, layout: str) -> str:

@@ -13,7 +13,7 @@ from inference.evaluation.results import Unavailable
 
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 MODEL, DATA, GREEN, _PINK, SKY, _AMBER = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"
-SERIES = (MODEL, DATA, GREEN, _PINK, _AMBER, SKY, "#000000")
+SERIES = (MODEL, DATA, GREEN, _PINK, _AMBER, SKY, "#000000", "#999999")
 GUIDE = "#666666"
 
 _WIDTH_INCHES = 10.0
