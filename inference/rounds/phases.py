@@ -17,6 +17,7 @@ from inference.families.base import Floats
 
 FEWEST_DAYS = 3
 _TAIL = 0.05
+_BRIEF = 0.25  # of the median day's hours
 # Equally likely beforehand: the drift's share of a usual day's variance, and its correlation over one day.
 DRIFT_SHARES = (0.0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)
 PERSISTENCES = (0.3, 0.5, 0.7, 0.8, 0.9, 0.95)
@@ -65,12 +66,20 @@ def rate_ratio(a: Days, b: Days, pace: Callable[[], None] = lambda: None) -> Rat
     ratio = b.rate / a.rate if a.rate else None
     if min(len(a.hours), len(b.hours)) < FEWEST_DAYS:
         return Ratio(ratio, None, None)
+    a, b = _join_brief_days(a), _join_brief_days(b)
     if ratio is None:
         return Ratio(None, 1 / _most_that_shows_nothing(b, a), None)
     if ratio == 0:
         return Ratio(0.0, 0.0, _most_that_shows_nothing(a, b))
     factor = float(np.exp(_half_width(variances([a, b], pace))))
     return Ratio(ratio, ratio / factor, ratio * factor)
+
+
+def _join_brief_days(days: Days) -> Days:
+    """Adds each to the nearest full one. A burst in a few observed minutes would pass for a wild day."""
+    numbers = days.numbers[days.hours >= _BRIEF * np.median(days.hours)]
+    nearest = np.searchsorted((numbers[:-1] + numbers[1:]) / 2, days.numbers)
+    return Days(numbers, np.bincount(nearest, days.onsets), np.bincount(nearest, days.hours))
 
 
 def variances(phases: Sequence[Days], pace: Callable[[], None] = lambda: None) -> Variances:

@@ -53,7 +53,7 @@ def test_non_overlap_has_the_published_value():
 def test_the_filter_agrees_with_dense_matrices_and_the_interval_with_its_mixture():
     rng = np.random.default_rng(0)
     numbers = np.array([0, 1, 2, 5, 6, 7, 7, 8, 12, 13, 14.0])  # with gaps, and a day that both share
-    hours, onsets = rng.uniform(1, 14, 11), rng.negative_binomial(1, 0.05, 11).astype(float)
+    hours, onsets = rng.uniform(4, 14, 11), rng.negative_binomial(1, 0.05, 11).astype(float)
     a, b = (Days(numbers[part], onsets[part], hours[part]) for part in (slice(6), slice(6, None)))
     member = np.repeat(np.eye(2), [6, 5], axis=0)
     expected = member @ [a.rate, b.rate] * hours
@@ -87,6 +87,16 @@ def test_a_ratio_says_no_more_than_the_days_can():
     assert rate_ratio(calm, busy) == (None, pytest.approx(1 / high), None)
     steady = rate_ratio(days([4] * 5), days([4] * 5, first=5))
     assert steady.high > np.exp(1.645 * np.sqrt(2 / 20))
+
+
+def test_a_burst_in_a_few_observed_minutes_counts_with_the_day_beside_it():
+    before, counts = days([9, 6, 12, 7, 10, 8, 11]), [3, 5, 2, 4, 3, 2]
+    with_sliver, joined = days([*counts, 6], first=7, hours=12.0), days(counts, first=7, hours=12.0)
+    with_sliver.hours[-1] = 0.1
+    joined.hours[-1] += 0.1
+    joined.onsets[-1] += 6
+    assert rate_ratio(before, with_sliver) == pytest.approx(rate_ratio(before, joined))
+    assert rate_ratio(before, with_sliver).high < 1
 
 
 def test_hourly_intervals_allow_for_bursts_and_only_a_real_peak_is_clear():
