@@ -26,13 +26,15 @@ def test_an_incident_log_is_guided_from_its_rows_to_its_picture(ward, devices):
     expect(page.locator(".first-rows td").nth(4)).to_have_text("<b>hit</b>")
     page.locator(".needed [name=unit]").select_option("min")
     click(page, "Preview")
+    expect(page.locator(".problem")).to_contain_text("Choose what each behaviour label stands for")
     page.get_by_label("<b>hit</b>").select_option(label="ATO: Aggression towards others")
     page.get_by_label("told no").select_option(label="A cue that came before")
     click(page, "Preview")
     expect(page.locator(".chart .onsets")).to_have_text(
         ["13 Jan 2025, 9:00: 1 onset", "13 Jan 2025, 14:00: 1 onset"]
     )
-    expect(page.locator(".chart .calm")).to_have_count(8 * 24 - 2)
+    expect(page.locator(".chart .calm-hour")).to_have_count(8 * 24 - 2)
+    expect(page.locator(".chart .calm-hour").first).to_have_css("stroke", "none")
 
     time = page.get_by_role("combobox", name="Time", exact=True)
     time.select_option(label="Reported")

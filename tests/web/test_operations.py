@@ -22,12 +22,19 @@ def test_an_admin_works_through_the_checklist_and_takes_a_retention_back(ward, d
     ok(ward.api.post("/v1/patients/P02/discharge"))
     ward.clock.shift += 40 * DAY
     ward.start("P01")
-    page = devices.open("admin?page=checklist")
+    page = devices.open("admin?page=checklist", timezone_id="Asia/Tokyo")
+    expect(page.locator("#notices")).to_contain_text("on UTC, but you are in Asia/Tokyo")
     listeners = page.get_by_role("listitem").filter(has_text="Someone hears an alert")
     expect(page.locator(".checklist")).to_contain_text("WARDCAST_BACKUP_FOLDER")
     ok(ward.api.post("/v1/wards/main/listening", json={"id": "tab", "can_sound": True}))
     click(page, "Check again")
     expect(listeners).to_contain_text("Fine")
+
+    page.get_by_role("link", name="Wards").click()
+    click(page, "Set time zone")
+    page.locator("dialog select").select_option("Asia/Tokyo")
+    click(page, "Save")
+    expect(page.locator("#notices")).not_to_contain_text("on UTC")
 
     page.get_by_role("link", name="Retention").click()
     enter(page, patient_days=30)

@@ -31,6 +31,15 @@ def choose(page, name, label):
     page.locator("body, dialog[open]").last.locator(f"select[name={name}]").first.select_option(label=label)
 
 
+def assert_charts_are_to_scale(page):
+    """Ask before any screenshot or resize, which would draw them again."""
+    expect(page.locator("svg.chart").first).to_be_visible()
+    scales = page.locator("svg.chart").evaluate_all(
+        "(all) => all.map((one) => one.clientWidth / one.viewBox.baseVal.width)"
+    )
+    assert scales == pytest.approx([1] * len(scales), abs=0.05)
+
+
 def pages_of_pdf(page, name):
     content = page.pdf(format="A4", prefer_css_page_size=False)
     if folder := os.environ.get("WARDCAST_SCREENSHOTS"):
@@ -51,6 +60,7 @@ def test_one_tap_from_the_board_says_whether_it_is_better_and_when_it_is_worst(w
     expect(before).to_contain_text("Pacing")
     for answer in (better, worst):
         expect(answer).to_be_in_viewport()
+    assert_charts_are_to_scale(page)
     assert not re.search(
         "heartbeat|intensity|family|branching|expected", page.inner_text("main"), re.IGNORECASE
     )
@@ -62,6 +72,9 @@ def test_one_tap_from_the_board_says_whether_it_is_better_and_when_it_is_worst(w
     follow(page, "Sheet for the round")
     expect(page.locator(".sheet header")).to_contain_text("Counting only: Self-injury")
     assert pages_of_pdf(page, "two-weeks") == 1
+    follow(page, "Ward")
+    expect(page.locator(".sheet")).to_have_count(0)
+    assert_charts_are_to_scale(page)
 
 
 @pytest.mark.extended

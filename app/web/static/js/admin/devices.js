@@ -1,6 +1,6 @@
 // Devices: their tokens, pairing them, and who is listening.
 
-import { account } from "../core/account.js";
+import { wardName } from "../core/account.js";
 import { allItems, ignoreApiError, poll, post } from "../core/api.js";
 import { now } from "../core/clock.js";
 import { fill, h, patch, svg } from "../core/dom.js";
@@ -105,7 +105,7 @@ function deviceTable(devices, actions) {
 }
 
 function stationBadge({ ward, can_sound }) {
-  const name = account.wards.find(({ id }) => id === ward)?.name ?? ward;
+  const name = wardName(ward);
   return can_sound
     ? badge("good", `Sounds for ${name}`, "sound")
     : badge("high", `Silent for ${name}`, "silent");

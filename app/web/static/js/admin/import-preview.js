@@ -95,7 +95,7 @@ function daysByHour({ timezone, first_day, days_per_column: step, onsets, observ
       onsets.map((counts, at) =>
         counts.map((count, hour) => {
           const box = { x: x(at), y: y(hour), width: x(at + 1) - x(at), height: y(hour + 1) - y(hour) };
-          if (!count) return observed[at][hour] && svg("rect.calm", box);
+          if (!count) return observed[at][hour] && svg("rect.calm-hour", box);
           const title = svg("title", `${dateOf(at)}, ${hour}:00: ${plural(count, "onset")}`);
           return svg("rect.onsets", { ...box, opacity: 0.45 + (0.55 * count) / most }, title);
         }),

@@ -12,6 +12,8 @@ import { previewCard, whatIsNew } from "./import-preview.js";
 
 const IMPORTS = "/v1/admin/imports";
 const TIMEOUT_MS = 900_000;
+// The service's own words are for the command line.
+const CHOOSE_LABELS = "Choose what each behaviour label stands for, and preview again.";
 
 export async function importsPage(root) {
   const [result, log, options, found] = [h("div.stack"), logOptions(), readingOptions(), mappings()];
@@ -46,6 +48,7 @@ export async function importsPage(root) {
       found.show(error.problem ?? {}, log.isOn());
       askFor(options, needs);
       options.open ||= !needs.length && /--/.test(error.message);
+      if (String(needs) === "map") error.message = CHOOSE_LABELS;
       throw error;
     }
   }

@@ -1,10 +1,9 @@
 import { account, refreshAccount } from "../core/account.js";
 import { get, path, request } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
+import { DEVICE_ZONE } from "../core/format.js";
 import { VERBATIM, ask, choice, field } from "../core/forms.js";
 import { button, card, link, table } from "../core/widgets.js";
-
-const DEVICE_ZONE = new Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 function zoneChoice(chosen) {
   const zones = new Set([DEVICE_ZONE, chosen, "UTC", ...Intl.supportedValuesOf("timeZone")]);

@@ -78,7 +78,10 @@ export function figure(title, drawing, caption) {
 
 /** Of a whole card's and a half card's content inside `element`, as the style sheet lays them out. */
 export function contentWidths(element) {
+  // Before its first drawing it is empty, and the style sheet hides what is empty.
+  element.style.display = "grid";
   const outer = Math.max(element.clientWidth, 280);
+  element.style.display = "";
   const padding = innerWidth > 700 ? 42 : 30;
   return [outer - padding, (outer >= 856 ? (outer - 16) / 2 : outer) - padding];
 }

@@ -5,6 +5,7 @@ import { now } from "./clock.js";
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const NO_VALUE = "—";
+export const DEVICE_ZONE = new Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 export const BEHAVIORS = {
   SIB: "Self-injury",

@@ -1,11 +1,11 @@
 // What must be seen on whichever screen is open.
 
 import { unwatchedNotice } from "../admin/coverage.js";
-import { account } from "../core/account.js";
+import { account, currentWard, may } from "../core/account.js";
 import { deviceError } from "../core/clock.js";
 import { device, maySleep } from "../core/device.js";
 import { h } from "../core/dom.js";
-import { MINUTE, duration, plural, timeOfDay, when } from "../core/format.js";
+import { DEVICE_ZONE, MINUTE, duration, plural, timeOfDay, when } from "../core/format.js";
 import { icon } from "../core/icons.js";
 import { alertState } from "../core/risk.js";
 import { button, link, notice } from "../core/widgets.js";
@@ -118,11 +118,17 @@ function awayFromRecorder() {
   return notice("info", "info", text, h("a.button", { href: link("record") }, "Back to the recorder"));
 }
 
+const lacksTimeZone = () => may("admin") && currentWard()?.timezone === "UTC" && !DEVICE_ZONE.endsWith("UTC");
+
 function labels(screen) {
   const error = deviceError();
   const texts = [
     account.simulated && [h("strong", "Simulated ward."), " No real patients."],
     account.model?.source === "published" && [h("strong", "Published model:"), " not fitted to this unit."],
+    lacksTimeZone() && [
+      h("strong", `This ward is on UTC, but you are in ${DEVICE_ZONE}.`),
+      " Set its time zone under Admin, Wards: imports, summaries and messages use it.",
+    ],
     !window.isSecureContext && [
       h("strong", "Not on HTTPS."),
       " Recording works, but traffic is not encrypted, the screen may sleep, and the page cannot be installed or reopened offline.",
