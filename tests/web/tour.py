@@ -3,7 +3,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from app.access.tables import accounts, logins, stations
+from app.access.tables import accounts, last_contacts, logins, stations
 from tests.inference.cohorts import example
 from tests.support.ward import Replica, ok
 from tests.web.devices import PASSWORD, all_sent, click, follow_open_session, pad, pick
@@ -197,7 +197,7 @@ def troubles(page, ward):
     expect(page.locator("#notices")).to_contain_text("logged out")
     yield "logged-out"
     with ward.db.write() as tx:
-        tx.execute(stations.delete())
-        tx.execute(accounts.delete())
+        for table in (stations, last_contacts, accounts):
+            tx.execute(table.delete())
     expect(page.locator("h1")).to_have_text("Set up Wardcast")
     yield "setup"
