@@ -117,10 +117,11 @@ def test_a_second_tablet_takes_over_and_cannot_undo_a_colleagues_entry(ward, dev
     expect(second.get_by_role("button", name="Undo")).to_be_disabled()
     pad(second, "ATO").click()
     expect(second.locator(".entries li")).to_have_count(2)
+    expect(first.locator("main")).to_contain_text("has taken over. This tablet has stopped recording.")
 
     click(second, "End session")
     click(second, "End session")
-    expect(first.locator("main")).to_contain_text("This session was ended at")
+    expect(first.locator("main")).to_contain_text("observer · Ended")
     assert len(ok(ward.api.get("/v1/sessions"))["items"]) == 1
 
 
