@@ -24,7 +24,7 @@ function reading({ kind, q05, q95 }) {
 }
 
 export const EFFECT_COLUMNS = {
-  Context: ({ name, label }) => h("strong", label ?? name),
+  Context: ({ name, label }) => h("strong", (label ?? name).replaceAll("_", " ")),
   "Goes with": ({ kind, median, q05, q95 }) =>
     lines(SIZES[kind](amount(median)), `likely ${amount(q05)} to ${amount(q95)}`),
   Reading: reading,
