@@ -24,6 +24,7 @@ MODELS = select(
     *(column for column in models.c if column.name not in ("draws", "fitted_sessions")),
     active_model.c.activated_at,
 ).outerjoin(active_model)
+_ACTIVE = select(active_model.c.model_id)
 
 
 class SafetyCheck(BaseModel):
@@ -87,8 +88,7 @@ def get_model(tx: Transaction, model_id: str) -> StoredModel:
 
 
 def active_model_id(tx: Transaction, *, lock: bool = False) -> str:
-    query = select(active_model.c.model_id)
-    model_id: str = tx.execute(query.with_for_update() if lock else query).scalar_one()
+    model_id: str = tx.execute(_ACTIVE.with_for_update() if lock else _ACTIVE).scalar_one()
     return model_id
 
 
