@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from app.clock import MINUTE
+from tests.support.ward import ok
 from tests.web.bedside import (
     SKIPPING_CLOCK,
     admit,
@@ -19,6 +20,20 @@ from tests.web.bedside import (
 from tests.web.devices import all_sent, click, episodes, follow_open_session, pick, until
 
 pytestmark = pytest.mark.slow
+
+OVERLAPPED = """(pads) => pads.filter((pad) => {
+  const name = document.createRange();
+  name.selectNodeContents(pad.querySelector("strong"));
+  const key = pad.querySelector("kbd").getBoundingClientRect();
+  return [...name.getClientRects()].some((line) => line.left < key.right && line.top < key.bottom);
+}).map((pad) => pad.dataset.name)"""
+
+
+def test_the_starter_sets_names_stay_clear_of_the_keys_numbers(ward, devices):
+    ok(ward.api.post("/v1/vocabulary/starter"))
+    pads = devices.recorder().locator(".pad.named")
+    expect(pads).to_have_count(6)
+    assert pads.evaluate_all(OVERLAPPED) == []
 
 
 def test_own_buttons_cues_states_and_details_work_offline(ward, devices):

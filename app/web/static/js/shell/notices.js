@@ -118,7 +118,8 @@ function awayFromRecorder() {
   return notice("info", "info", text, h("a.button", { href: link("record") }, "Back to the recorder"));
 }
 
-const lacksTimeZone = () => may("admin") && currentWard()?.timezone === "UTC" && !DEVICE_ZONE.endsWith("UTC");
+const lacksTimeZone = () =>
+  may("admin") && !account.simulated && currentWard()?.timezone === "UTC" && !DEVICE_ZONE.endsWith("UTC");
 
 function labels(screen) {
   const error = deviceError();
