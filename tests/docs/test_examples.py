@@ -58,7 +58,7 @@ def test_the_readmes_curl_and_websocket_examples(shell, sqlite_url, tmp_path):
 @pytest.mark.slow
 def test_the_readmes_path_from_import_to_report(shell, tmp_path):
     assert "It is active." in shell(". .venv/bin/activate\n" + readme_block("wardcast fit"))
-    assert "Sessions: 111." in (tmp_path / "report.html").read_text()
+    assert "111 sessions" in (tmp_path / "report.html").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
