@@ -57,7 +57,10 @@ export async function unitFitScreen(root, scope, { ward = currentWard().id }) {
     ),
     card(
       "How often may an alert sound?",
-      h("p.muted", `The budget is an average over all the patients who are observed. ${ABOUT_FITTING} The fit takes some minutes, and you can leave this page meanwhile.`),
+      h(
+        "p.muted",
+        `The budget is an average over all the patients who are observed. ${ABOUT_FITTING} The fit takes some minutes, and you can leave this page meanwhile.`,
+      ),
       form(
         start,
         h(
