@@ -1,7 +1,9 @@
 """`personal` with a baseline that drifts, follows the hour of day and takes in context.
 
-The intensity is `baseline * hour * states and levels + excitation + cues`. A patient's log baseline is an
-Ornstein-Uhlenbeck process in real time, whose stationary distribution is that of `personal`'s patients.
+The intensity is `baseline * hour * states and levels + excitation + cues`. From one session to the next, a
+patient's log baseline keeps `exp(-daily_drift * days ** drift_power)` of its distance from the usual, and its
+stationary distribution is that of `personal`'s patients. A power of 1 is an Ornstein-Uhlenbeck process. A
+smaller one lets a patient change within the hour and still resemble themselves a year later.
 """
 
 from collections.abc import Mapping
@@ -90,15 +92,17 @@ FAMILY = Family(
     plain_title="Learns each patient, the day and the context",
     parameters={
         **{name: parameter for name, parameter in personal.FAMILY.parameters.items() if not parameter.axis},
-        "drift_days": Parameter("days over which a patient's baseline loses most of its past"),
+        "daily_drift": Parameter("minus the log of the share of a patient's drift that lasts for a day"),
+        "drift_power": Parameter("how that grows with the days between two sessions", high=1.0),
         **{name: _coefficient("of the log baseline over the local day") for name in WAVES},
         "hour_centre": _coefficient("makes the hour's ratio average 1 over the time observed in the fit"),
         **_OF_CONTEXT,
     },
-    # The drift is relative to the cohort's median stay. The priors of the context are in its likelihood.
+    # The typical drift is over the median wait between sessions. The context's priors are in the fit.
     priors={
         **personal.FAMILY.priors,
-        "log_relative_drift": Prior("normal", (1.0, 1.5)),
+        "log_typical_drift": Prior("normal", (-3.0, 1.5)),
+        "logit_drift_power": Prior("normal", (0.5, 1.0)),
         **{name: Prior("normal", (0.0, 2.0 ** -int(name[-1]))) for name in WAVES},
     },
     kernel=personal.FAMILY.kernel,

@@ -1,26 +1,22 @@
 """The posterior of `contextual`. Patients' and sessions' effects are standardised as in `personal`."""
 
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import minimize
 
-from inference.cohort import Cohort
+from inference.cohort import Cohort, observed_cohort
 from inference.families.base import Floats
 from inference.families.contextual import CUE_BLUR, CUE_LAGS, FAMILY, STEP_MIN, WAVES
+from inference.fitting import by_hand, drift, laplace
 from inference.fitting.design import STEPS, Design, choose_names, design_of
-from inference.fitting.drift import Lanes, departures, lanes_of
-from inference.fitting.flat import FlatCohort, flatten, onset_rate, typical_gap
-from inference.fitting.personal import (
-    Evidence,
-    kernel_values,
-    self_excitation,
-    standardised,
-    straighten_decays,
-)
+from inference.fitting.drift import Calendar, Walk, calendar_of
+from inference.fitting.flat import flatten, onset_rate, typical_gap
+from inference.fitting.intensity import History, Intensity, history_of, log_likelihood
+from inference.fitting.personal import Evidence, kernel_values, standardised, straighten_decays
 from inference.fitting.target import Target, Values, constrain, jit, unconstrain
 
 # The context's priors. A cue's onsets are its scale times a squared standard normal, which is a gamma of
@@ -31,21 +27,25 @@ _SD_LOG_STATE_RATIO = 0.7
 _SD_LOG_LEVEL_RATIO = 0.4
 # Undated sessions say nothing of the hour, and its prior alone should not spread later forecasts.
 _UNSEEN_HOURS = 0.01
+# Keeps the logarithm finite for a session that lasted no time.
+_LEAST_EXPOSURE = 1e-9
 
+# Until the effects are standardised, these have no useful mode.
 _HELD_AT_START = {
     "sd_baseline": 1.0,
     "sd_excitation": 0.7,
     "sd_session": 0.5,
     "atanh_correlation": 0.0,
-    "log_relative_drift": 1.0,
+    "log_typical_drift": -3.0,
+    "logit_drift_power": 0.5,
 }
+_ROUNDS = 3
 _WAVES = np.array(list(WAVES.values()))
 
 
 class _Data(NamedTuple):
-    flat: FlatCohort
     design: Design
-    lanes: Lanes
+    calendar: Calendar
     patient: NDArray[np.intp]  # of each session
     rate: float
     gap: float
@@ -53,33 +53,46 @@ class _Data(NamedTuple):
     cue_scales: Floats
     state_sds: Floats
     level_sds: Floats
+    origin: Floats  # the shared parameters are `origin + axes @ position`
+    axes: Floats
     excitation_evidence: Evidence  # of each patient
-    count_evidence: Evidence  # of each session's log baseline times its mean ratio
+    baseline_evidence: Evidence  # of each patient's mean log baseline, were there no drift
+    drift_shares: Floats  # of the drift's variance, that is left in each patient's mean
+    count_evidence: Evidence  # of the log of the onsets that each session's baseline is expected to bring
 
 
 class _Shared(NamedTuple):
     values: Values
     log_prior: jax.Array
     log_ratios: jax.Array  # of the states, then the levels
-    log_hours: jax.Array  # of each step
+    hours: jax.Array  # the ratio in each step
 
 
 class _Point(NamedTuple):
-    shared: _Shared
-    log_prior: jax.Array
+    log_density: jax.Array  # but for what `_sessions` adds
     logits: jax.Array  # of each patient's branching factor
-    log_baselines: jax.Array  # of each session
-    log_mean_ratios: jax.Array  # of each session
+    walk: Walk
+    intensity: Intensity  # before the sessions' departures
+
+
+class _Sessions(NamedTuple):
+    log_density: float
+    slopes: tuple[Walk, Intensity]
+    log_baselines: Floats
+    curvatures: Floats
 
 
 def contextual_target(cohort: Cohort) -> Target:
+    cohort = observed_cohort(cohort)
     flat, vocabulary = flatten(cohort), choose_names(cohort)
     design, names = design_of(cohort, vocabulary), vocabulary.names
     patients, patient = np.unique([session.patient_id for session in cohort], return_inverse=True)
+    start = {name: prior.arguments[0] for name, prior in FAMILY.priors.items()} | _HELD_AT_START
+    cues, lasting = len(names["cue"]), len(names["state"]) + len(names["level"])
+    origin = np.concatenate([unconstrain(FAMILY.priors, start), np.full(cues, 0.5), np.zeros(cues + lasting)])
     data = _Data(
-        flat,
         design,
-        lanes_of(cohort),
+        calendar_of(cohort),
         patient,
         onset_rate(flat),
         typical_gap(flat),
@@ -87,27 +100,33 @@ def contextual_target(cohort: Cohort) -> Target:
         _CUE_SHARE * np.minimum(1, len(flat.times) / design.cue_counts),
         np.full(len(names["state"]), _SD_LOG_STATE_RATIO),
         np.full(len(names["level"]), _SD_LOG_LEVEL_RATIO),
-        *(Evidence(np.zeros(count), np.zeros(count)) for count in (len(patients), len(cohort))),
+        origin,
+        np.eye(len(origin)),
+        *[Evidence(*np.zeros((2, len(patients))))] * 2,
+        np.ones(len(patients)),
+        Evidence(*np.zeros((2, len(cohort)))),
     )
-    mode, (excitation_evidence, count_evidence) = _rough_mode(data)
+    sessions = partial(_sessions, history_of(cohort, flat), data.calendar.order)
     means, sds = np.reshape(list(vocabulary.scales.values()), (-1, 2)).T
     return Target(
-        start={"shared": mode["shared"], "effects": np.zeros_like(mode["effects"])},
-        log_density=_log_density,
+        start={"shared": np.zeros(len(origin)), "effects": np.zeros(len(patients) + len(cohort))},
+        log_density=lambda position, data: _log_density(sessions, position, data)[0],
         parameters=lambda position, data: _shared(position["shared"], data).values,
-        data=data._replace(excitation_evidence=excitation_evidence, count_evidence=count_evidence),
+        data=_whitened(sessions, data),
         labels={kind: own for kind, own in names.items() if own},
         constants={"level_mean": means, "level_sd": sds} if names["level"] else {},
+        whitened=True,
     )
 
 
-def _shared(vector: jax.Array, data: _Data) -> _Shared:
+def _shared(position: jax.Array, data: _Data) -> _Shared:
+    vector = data.origin + data.axes @ position
     sizes = [len(FAMILY.priors), len(data.cue_scales), len(data.cue_scales), len(data.state_sds)]
     scalars, cue_roots, cue_lags, states, levels = jnp.split(vector, np.cumsum(sizes))
     drawn, log_prior = constrain(FAMILY.priors, straighten_decays(scalars))
     waves = data.hour_scale * jnp.stack([drawn[name] for name in WAVES])
-    log_hours = waves @ _WAVES
-    centre = jnp.log(jnp.exp(log_hours) @ data.design.step_shares)
+    hours = jnp.exp(waves @ _WAVES)
+    usual = hours @ data.design.step_shares
     mean_log_lag, sd_log_lag = _LOG_RELATIVE_CUE_LAG
     of_context = {
         "cue_onsets": data.cue_scales * cue_roots**2,
@@ -115,134 +134,159 @@ def _shared(vector: jax.Array, data: _Data) -> _Shared:
         "state_ratio": jnp.exp(data.state_sds * states),
         "level_ratio": jnp.exp(data.level_sds * levels),
     }
+    power = jax.nn.sigmoid(drawn["logit_drift_power"])
     values = {
         **kernel_values(drawn, data.rate, data.gap),
-        "drift_days": data.lanes.typical_stay * jnp.exp(drawn["log_relative_drift"]),
+        "daily_drift": jnp.exp(drawn["log_typical_drift"]) / data.calendar.typical_days**power,
+        "drift_power": power,
         **dict(zip(WAVES, waves, strict=True)),
-        "hour_centre": centre,
+        "hour_centre": jnp.log(usual),
         **{name: vector for name, vector in of_context.items() if vector.size},
     }
     log_ratios = jnp.concatenate([data.state_sds * states, data.level_sds * levels])
-    return _Shared(values, log_prior - (vector[sizes[0] :] ** 2).sum() / 2, log_ratios, log_hours - centre)
+    return _Shared(values, log_prior - (vector[sizes[0] :] ** 2).sum() / 2, log_ratios, hours / usual)
 
 
-def _log_mean_ratios(shared: _Shared, data: _Data) -> jax.Array:
-    """For each session, of the ratio that the hour, states and levels give its baseline."""
-    design, hours = data.design, jnp.exp(shared.log_hours)
-    days, within = jnp.divmod(design.stretch_clocks, STEPS)
-    step = within.astype(int)
-    passed = days * hours.sum() + (jnp.cumsum(hours) - hours)[step] + (within - step) * hours[step]
+def _exposures(shared: _Shared, data: _Data) -> jax.Array:
+    """For each session, the integral of the ratio that the hour, states and levels give its baseline."""
+    design, hours = data.design, shared.hours
+    steps = design.stretch_clocks.astype(int)
+    days, step = jnp.divmod(steps, STEPS)
+    passed = days * hours.sum() + jnp.cumsum(hours)[step] + (design.stretch_clocks - steps - 1) * hours[step]
     minutes = STEP_MIN * (passed[1] - passed[0]) + design.undated_minutes
     weighted = minutes * jnp.exp(design.stretch_values @ shared.log_ratios)
-    exposures = jax.ops.segment_sum(
-        weighted, design.stretch_sessions, len(data.patient), indices_are_sorted=True
-    )
-    # A session that lasted no time has no stretch.
-    empty = data.flat.durations == 0
-    return jnp.log((exposures + empty) / (data.flat.durations + empty))
-
-
-def _point(position: Values, data: _Data) -> _Point:
-    shared = _shared(position["shared"], data)
-    v, log_mean_ratios = shared.values, _log_mean_ratios(shared, data)
-    patient_scores, session_scores = jnp.split(position["effects"], [len(data.excitation_evidence.pull)])
-    usual_logit = jax.scipy.special.logit(v["alpha"])
-    logits, patient_prior = standardised(
-        patient_scores, usual_logit, v["sd_excitation"], data.excitation_evidence
-    )
-    leanings = v["correlation"] * v["sd_baseline"] * (logits - usual_logit) / v["sd_excitation"]
-    means = jnp.log(v["mu"]) + leanings[data.patient]
-    precision, pull = map(jnp.asarray, data.count_evidence)
-    found, session_prior = departures(
-        data.lanes,
-        session_scores,
-        (precision, pull - precision * (means + log_mean_ratios)),
-        v["sd_baseline"] * jnp.sqrt(1 - v["correlation"] ** 2),
-        v["drift_days"],
-        v["sd_session"],
-    )
-    return _Point(
-        shared, shared.log_prior + patient_prior + session_prior, logits, means + found, log_mean_ratios
-    )
+    return jax.ops.segment_sum(weighted, design.stretch_sessions, len(data.patient), indices_are_sorted=True)
 
 
 def _cues(values: Values, design: Design) -> tuple[jax.Array, jax.Array]:
     """The intensity that cues add at each onset, and the onsets that they are expected to bring in all."""
     if "cue_onsets" not in values:
-        return jnp.zeros(()), jnp.zeros(())
+        return jnp.zeros(len(design.onset_steps)), jnp.zeros(())
     distances = (jnp.log(values["cue_lag"][:, None] / CUE_LAGS) / CUE_BLUR) ** 2 / 2
     by_lag = (values["cue_onsets"][:, None] * jax.nn.softmax(-distances, axis=1)).reshape(-1)
     return design.cue_intensities @ by_lag, design.cue_reaches @ by_lag
 
 
-def _log_density_and_evidence(position: Values, data: _Data) -> tuple[jax.Array, tuple[Evidence, Evidence]]:
-    """The evidence is each effect's slope and curvature, from the shares of each onset's intensity."""
-    point, flat, design = _point(position, data), data.flat, data.design
-    values, _, log_ratios, log_hours = point.shared
-    alpha = jax.nn.sigmoid(point.logits)
-    level, triggered, carried = self_excitation(values, flat)
-    excited = alpha[data.patient][flat.session] * level
-    log_ratio = jnp.append(log_hours, 0.0)[design.onset_steps] + design.onset_values @ log_ratios
-    baseline = jnp.exp(point.log_baselines[flat.session] + log_ratio)
-    cued, brought = _cues(values, design)
-    intensity = baseline + excited + cued
+def _patients(
+    scores: jax.Array, v: Values, drift_variance: jax.Array, data: _Data
+) -> tuple[jax.Array, jax.Array, jax.Array]:
+    """Each patient's logit branching factor and long-run log baseline, and the log density of the scores."""
+    usual = jax.scipy.special.logit(v["alpha"])
+    slope = v["correlation"] * v["sd_baseline"] / v["sd_excitation"]
+    intercept = jnp.log(v["mu"]) - slope * usual
+    # Through the correlation, a patient's baselines speak of their branching factor too.
+    own, (precision, pull) = data.excitation_evidence, data.baseline_evidence
+    passed = slope / (1 + drift_variance * data.drift_shares * precision)
+    evidence = Evidence(
+        own.precision + passed * slope * precision, own.pull + passed * (pull - precision * intercept)
+    )
+    logits, log_density = standardised(scores, usual, v["sd_excitation"], evidence)
+    return logits, intercept + slope * logits, log_density
 
-    def by_session(at_onsets: jax.Array) -> jax.Array:
-        return jax.ops.segment_sum(at_onsets, flat.session, len(data.patient), indices_are_sorted=True)
 
-    def by_patient(of_sessions: jax.Array) -> jax.Array:
-        return jax.ops.segment_sum(of_sessions, data.patient, len(alpha))
+def _point(position: Values, data: _Data) -> _Point:
+    shared, design, calendar = _shared(position["shared"], data), data.design, data.calendar
+    v, exposures = shared.values, _exposures(shared, data)
+    patient_scores, session_scores = jnp.split(position["effects"], [len(data.excitation_evidence.pull)])
+    drift_variance = v["sd_baseline"] ** 2 * (1 - v["correlation"] ** 2)
+    logits, means, patient_prior = _patients(patient_scores, v, drift_variance, data)
+    means = means[data.patient]
+    waited = calendar.days > 0
+    drifts = v["daily_drift"] * waited * jnp.exp(v["drift_power"] * jnp.log(calendar.days + ~waited))
+    precision, pull = data.count_evidence
+    walk: Any = (
+        session_scores,
+        pull - precision * (means + jnp.log(exposures + _LEAST_EXPOSURE)),
+        calendar.follows * jnp.exp(-drifts),
+        jnp.stack([drift_variance, v["sd_session"] ** 2]),
+    )
+    cued, brought = _cues(v, design)
+    intensity: Any = (
+        means,
+        exposures,
+        jax.nn.sigmoid(logits)[data.patient],
+        jnp.append(shared.hours, 1.0)[design.onset_steps] * jnp.exp(design.onset_values @ shared.log_ratios),
+        cued,
+        jnp.stack([v["fast_share"], v["beta0"], v["beta1"]]),
+    )
+    return _Point(shared.log_prior + patient_prior - brought, logits, Walk(*walk), Intensity(*intensity))
 
-    log_rates = point.log_baselines + point.log_mean_ratios
-    spontaneous = jnp.exp(log_rates) * flat.durations
-    offspring = alpha[data.patient] * (by_session(triggered) + carried)
-    log_likelihood = jnp.log(intensity).sum() - spontaneous.sum() - offspring.sum() - brought
 
-    own, follows = baseline / intensity, excited / intensity
-    of_patients = (1 - alpha) ** 2 * by_patient(by_session(follows**2))
-    of_sessions = jnp.maximum(spontaneous - by_session(own * (1 - own)), 0.0)
-    return point.log_prior + log_likelihood, (
-        Evidence(
-            of_patients,
-            (1 - alpha) * by_patient(by_session(follows) - offspring) + of_patients * point.logits,
+def _sessions(
+    history: History, order: NDArray[np.intp], inputs: tuple[Walk, Intensity], precisions: Floats
+) -> _Sessions:
+    """The density of the sessions' scores and onsets."""
+    walk, intensity = inputs
+    departures, log_prior, workings = drift.departures(order, precisions, *walk)
+    log_baselines = intensity.log_baselines + departures
+    of_onsets, slopes, curvatures = log_likelihood(history, log_baselines, *intensity[1:])
+    in_walk = drift.slopes(order, precisions, *walk, workings, slopes[0])
+    return _Sessions(log_prior + of_onsets, (Walk(*in_walk), Intensity(*slopes)), log_baselines, curvatures)
+
+
+def _log_density(sessions: partial[_Sessions], position: Values, data: _Data) -> tuple[jax.Array, _Point]:
+    point = _point(position, data)
+    of_sessions = by_hand.term(
+        lambda *arguments: sessions(*arguments)[:2],
+        (point.walk, point.intensity),
+        data.count_evidence.precision,
+    )
+    return point.log_density + of_sessions, point
+
+
+def _with_evidence(sessions: partial[_Sessions], point: _Point, data: _Data) -> _Data:
+    """Each effect's slope and curvature at this point."""
+    _, (_, slopes), log_baselines, curvatures = sessions(
+        (point.walk, point.intensity), np.asarray(data.count_evidence.precision)
+    )
+
+    def around(effect: Floats, slope: Floats, precision: Floats) -> tuple[Floats, Floats]:
+        return precision, slope + precision * effect
+
+    def by_patient(of_sessions: Floats) -> Floats:
+        return np.bincount(data.patient, of_sessions).astype(np.float64)
+
+    in_logit = point.intensity.branchings * (1 - point.intensity.branchings)
+    of_logits = by_patient(in_logit * slopes.branchings), by_patient(in_logit**2 * curvatures[1])
+    precision, pull = around(log_baselines, slopes.log_baselines, np.maximum(curvatures[0], 0.0))
+    dilution = 1 + point.walk.variances[1] * precision
+    renewals = by_patient(data.calendar.follows * (1 - point.walk.kept) / (1 + point.walk.kept))
+    return data._replace(
+        excitation_evidence=Evidence(*around(np.asarray(point.logits), *of_logits)),
+        baseline_evidence=Evidence(by_patient(precision / dilution), by_patient(pull / dilution)),
+        drift_shares=1 / (1 + renewals),
+        count_evidence=Evidence(
+            precision, pull + precision * np.log(point.intensity.exposures + _LEAST_EXPOSURE)
         ),
-        Evidence(of_sessions, by_session(own) - spontaneous + of_sessions * log_rates),
     )
 
 
-def _log_density(position: Values, data: _Data) -> jax.Array:
-    return _log_density_and_evidence(position, data)[0]
+def _whitened(sessions: partial[_Sessions], data: _Data) -> _Data:
+    """Coordinates in which the posterior is close to a standard normal.
 
+    Each round finds the mode, and standardises the effects there. That all but integrates them out, so from
+    the second round on the spreads have a mode too.
+    """
+    count, effects = len(data.origin), len(data.excitation_evidence.pull) + len(data.patient)
 
-def _rough_mode(data: _Data) -> tuple[dict[str, Floats], tuple[Evidence, Evidence]]:
-    """The mode with the spreads held fixed, and the evidence there. Left free, they have no useful mode."""
-    start = {name: prior.arguments[0] for name, prior in FAMILY.priors.items()} | _HELD_AT_START
-    cues, lasting = len(data.cue_scales), len(data.state_sds) + len(data.level_sds)
-    shared = np.concatenate([unconstrain(FAMILY.priors, start), np.full(cues, 0.5), np.zeros(cues + lasting)])
-    effects = np.zeros(len(data.excitation_evidence.pull) + len(data.patient))
-    held = np.isin(np.arange(len(shared)), [list(FAMILY.priors).index(name) for name in _HELD_AT_START])
-    reach = np.where(held, 0, 8)
+    def at_vector(vector: jax.Array, data: _Data) -> tuple[jax.Array, _Point]:
+        return _log_density(sessions, {"shared": vector[:count], "effects": vector[count:]}, data)
 
-    def position(vector: jax.Array) -> Values:
-        return {"shared": vector[: len(shared)], "effects": vector[len(shared) :]}
+    evaluate = jit(jax.value_and_grad(at_vector, has_aux=True))
 
-    on_device = jax.device_put(data)
-    evaluate = jit(
-        jax.value_and_grad(lambda x, data: _log_density_and_evidence(position(x), data), has_aux=True)
-    )
+    def density(on_device: _Data, vector: Floats) -> tuple[float, Floats]:
+        (value, _), slopes = evaluate(vector, on_device)
+        return float(value), np.asarray(slopes)
 
-    def objective(vector: Floats) -> tuple[float, Floats]:
-        (density, _), slopes = evaluate(vector, on_device)
-        return -float(density) / len(data.flat.times), -np.asarray(slopes) / len(data.flat.times)
-
-    bounds = [*zip(shared - reach, shared + reach, strict=True), *[(-12, 12)] * len(effects)]
-    found = minimize(
-        objective,
-        np.append(shared, effects),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options={"maxiter": 500},
-    )
-    (_, evidence), _ = evaluate(found.x, on_device)
-    return {name: np.asarray(vector) for name, vector in position(found.x).items()}, evidence
+    start, scales = np.zeros(count + effects), np.ones(count + effects)
+    scales[:count] = len(data.design.onset_steps) ** -0.25
+    scales[[list(FAMILY.priors).index(name) for name in _HELD_AT_START]] = 0
+    for _ in range(_ROUNDS):
+        on_device = jax.device_put(data)
+        mode = laplace.climb(partial(density, on_device), start, scales)
+        (_, point), _ = evaluate(mode, on_device)
+        data = _with_evidence(sessions, jax.tree.map(np.array, point), data)
+        data = data._replace(origin=data.origin + data.axes @ mode[:count], axes=np.eye(count))
+        curvature = laplace.curvature(partial(density, jax.device_put(data)), start, count)
+        data, scales = data._replace(axes=laplace.axes_of(curvature)), np.ones_like(scales)
+    return data

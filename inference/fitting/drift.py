@@ -5,111 +5,147 @@ standardised by a normal approximation of its posterior, given the sessions befo
 of those after it. The change of variables is exact: a poor approximation costs speed, never accuracy.
 """
 
+import math
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 from numpy.typing import NDArray
 
 from inference.cohort import Cohort
+from inference.compiled import compiled
 from inference.families.base import Floats
 
 _MS_PER_DAY = 86_400_000
-_UNDATED_STAY_DAYS = 30.0
 
 
-class Lanes(NamedTuple):
-    """Patients' sessions end to end in a few lanes of equal length, as [place, lane], to be run together."""
-
-    sessions: NDArray[np.intp]
-    used: Floats  # 0 where a lane has run out
-    follows: Floats  # 0 for a patient's first session
-    days: Floats  # since the start of the patient's last dated session
-    places: NDArray[np.intp]  # of each session, in the flattened lanes
-    typical_stay: float  # days
+class Calendar(NamedTuple):
+    order: NDArray[np.intp]  # the sessions, patient after patient and each one's oldest first
+    follows: Floats  # of each session: 0 for a patient's first, otherwise 1
+    days: Floats  # since the start of the patient's last dated session, or 0
+    typical_days: float
 
 
-def lanes_of(cohort: Cohort) -> Lanes:
+class Walk(NamedTuple):
+    """A departure is how far a session's log baseline lies from its patient's long-run mean."""
+
+    scores: Floats  # of each session's departure
+    pulls: Floats  # of each session's evidence on its departure
+    kept: Floats  # the share of the patient's drift that lasts into each session
+    variances: Floats  # the drift's stationary one, then that of a session around it
+
+
+def calendar_of(cohort: Cohort) -> Calendar:
     by_patient = defaultdict(list)
     for number, session in enumerate(cohort):
         by_patient[session.patient_id].append(number)
-    length = max(map(len, by_patient.values()))
-    lanes: list[list[tuple[int, int, int, float]]] = []
-    stays = []
-    for own in sorted(by_patient.values(), key=len, reverse=True):
-        starts = {n: start / _MS_PER_DAY for n in own if (start := cohort[n].started_at_ms) is not None}
-        by_start, latest, rows = iter(sorted(starts, key=starts.__getitem__)), None, []
-        for place, number in enumerate(next(by_start) if n in starts else n for n in own):
-            start = starts.get(number, latest)
-            rows.append(
-                (number, 1, int(place > 0), 0.0 if latest is None or start is None else start - latest)
-            )
-            latest = start
-        if span := sum(row[-1] for row in rows):
-            stays.append(span)
-        lane = next((lane for lane in lanes if len(lane) + len(rows) <= length), None)
-        if lane is None:
-            lanes.append(rows)
-        else:
-            lane.extend(rows)
-    table = np.array([lane + [(0, 0, 0, 0.0)] * (length - len(lane)) for lane in lanes], np.float64)
-    numbers, used, follows, days = np.ascontiguousarray(table.T)
-    sessions, places = numbers.astype(np.intp), np.empty(len(cohort), np.intp)
-    places[sessions[used > 0]] = np.flatnonzero(used)
-    return Lanes(sessions, used, follows, days, places, float(np.median(stays or [_UNDATED_STAY_DAYS])))
+    order, follows, days = [], np.ones(len(cohort)), np.zeros(len(cohort))
+    for own in by_patient.values():
+        starts = {n: start for n in own if (start := cohort[n].started_at_ms) is not None}
+        dated = sorted(starts, key=starts.__getitem__)
+        days[dated[1:]] = np.diff([starts[n] for n in dated]) / _MS_PER_DAY
+        by_start = iter(dated)
+        order += [next(by_start) if n in starts else n for n in own]
+        follows[order[-len(own)]] = 0
+    return Calendar(np.array(order), follows, days, float(np.median(days[days > 0])) if days.any() else 1.0)
 
 
+@compiled
 def departures(
-    lanes: Lanes,
-    scores: jax.Array,
-    evidence: tuple[jax.Array, jax.Array],
-    spread: jax.Array,
-    drift_days: jax.Array,
-    sd_session: jax.Array,
-) -> tuple[jax.Array, jax.Array]:
-    """How far each session's log baseline lies from its patient's mean, and the log density of the scores.
+    order: NDArray[np.intp],
+    precisions: Floats,
+    scores: Floats,
+    pulls: Floats,
+    kept: Floats,
+    variances: Floats,
+) -> tuple[Floats, float, Floats]:
+    """Each session's departure, the log density of the scores, and the workings that `slopes` needs."""
+    stationary, noise = variances
+    found, workings = np.empty(len(order)), np.empty((len(order), 4))
+    later_precision = later_pull = 0.0
+    for s in order[::-1]:
+        workings[s, 0], workings[s, 1] = later_precision, later_pull
+        diluted = 1 / (1 + noise * precisions[s])
+        precision, pull = later_precision + precisions[s] * diluted, later_pull + pulls[s] * diluted
+        passed = kept[s] / (1 + stationary * (1 - kept[s] ** 2) * precision)
+        later_precision, later_pull = passed * kept[s] * precision, passed * pull
 
-    `evidence` is each session's precision and pull on that distance. `spread` is the drift's stationary sd.
+    log_density = last_mean = last_variance = 0.0
+    for s in order:
+        later_precision, later_pull = workings[s, 0], workings[s, 1]
+        workings[s, 2], workings[s, 3] = last_mean, last_variance
+        mean, variance = kept[s] * last_mean, stationary + kept[s] ** 2 * (last_variance - stationary)
+        narrowed = 1 / (1 + variance * later_precision)
+        guess, doubt = (mean + variance * later_pull) * narrowed, variance * narrowed + noise
+        sharpened, weight = 1 / (1 + doubt * precisions[s]), 1 / (variance + noise)
+        found[s] = (guess + doubt * pulls[s]) * sharpened + math.sqrt(doubt * sharpened) * scores[s]
+        surprise, gain = found[s] - mean, variance * weight
+        log_density += (math.log(doubt * sharpened * weight) - surprise**2 * weight) / 2
+        last_mean, last_variance = mean + gain * surprise, gain * noise
+    return found, log_density, workings
+
+
+@compiled
+def slopes(
+    order: NDArray[np.intp],
+    precisions: Floats,
+    scores: Floats,
+    pulls: Floats,
+    kept: Floats,
+    variances: Floats,
+    workings: Floats,
+    d_found: Floats,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The gradient in the walk of the log density, plus a term whose slopes in the departures are `d_found`.
+
+    It retraces each loop of `departures` backwards. `d_x` is the slope in `x`.
     """
-    precision, pull = (part[lanes.sessions] * lanes.used for part in evidence)
-    kept = jnp.exp(-lanes.days / drift_days) * lanes.follows
-    renewed, noise = spread**2 * (1 - kept**2), sd_session**2
-    dilution = 1 + noise * precision
+    stationary, noise = variances
+    d_scores, d_pulls, d_kept = np.empty(len(order)), np.empty(len(order)), np.empty(len(order))
+    d_later = np.empty((len(order), 2))
+    d_stationary = d_noise = d_last_mean = d_last_variance = 0.0
+    for s in order[::-1]:
+        later_precision, later_pull = workings[s, 0], workings[s, 1]
+        last_mean, last_variance = workings[s, 2], workings[s, 3]
+        mean, variance = kept[s] * last_mean, stationary + kept[s] ** 2 * (last_variance - stationary)
+        narrowed = 1 / (1 + variance * later_precision)
+        guess, doubt = (mean + variance * later_pull) * narrowed, variance * narrowed + noise
+        sharpened, weight = 1 / (1 + doubt * precisions[s]), 1 / (variance + noise)
+        centre, sd = (guess + doubt * pulls[s]) * sharpened, math.sqrt(doubt * sharpened)
+        surprise, gain = centre + sd * scores[s] - mean, variance * weight
 
-    def backwards(later: jax.Array, row: tuple[Any, ...]) -> tuple[jax.Array, jax.Array]:
-        own_precision, own_pull, kept, renewed = row
-        total = later[0] + own_precision
-        passed = kept / (1 + renewed * total)
-        return jnp.stack([passed * kept * total, passed * (later[1] + own_pull)]), later
+        d_gain = d_last_mean * surprise + d_last_variance * noise
+        d_surprise = d_last_mean * gain - surprise * weight
+        d_total = ((surprise**2 * weight - 1) / 2 - d_gain * gain) * weight
+        d_scores[s] = (d_found[s] + d_surprise) * sd
+        d_guess = (d_found[s] + d_surprise) * sharpened
+        d_pulls[s] = d_guess * doubt
+        d_doubt = d_guess * (pulls[s] - centre * precisions[s])
+        d_doubt += (d_scores[s] * scores[s] + 1) * sharpened / (2 * doubt)
+        d_narrowing = -(d_guess * guess + d_doubt * variance * narrowed) * narrowed
+        d_later[s, 0], d_later[s, 1] = d_narrowing * variance, d_guess * variance * narrowed
+        d_mean = d_last_mean - d_surprise + d_guess * narrowed
+        d_variance = d_gain * weight + d_total + (d_guess * later_pull + d_doubt) * narrowed
+        d_variance += d_narrowing * later_precision
+        d_noise += d_last_variance * gain + d_total + d_doubt
+        d_stationary += d_variance * (1 - kept[s] ** 2)
+        d_kept[s] = d_mean * last_mean + 2 * d_variance * kept[s] * (last_variance - stationary)
+        d_last_mean, d_last_variance = d_mean * kept[s], d_variance * kept[s] ** 2
 
-    nothing = jnp.zeros((2, kept.shape[1]))
-    _, later = jax.lax.scan(
-        backwards, nothing, (precision / dilution, pull / dilution, kept, renewed), reverse=True
-    )
+    d_later_precision = d_later_pull = 0.0
+    for s in order:
+        diluted, renewed = 1 / (1 + noise * precisions[s]), stationary * (1 - kept[s] ** 2)
+        precision, pull = workings[s, 0] + precisions[s] * diluted, workings[s, 1] + pulls[s] * diluted
+        faded = 1 / (1 + renewed * precision)
+        passed = kept[s] * faded
 
-    def variances(before: jax.Array, row: tuple[Any, ...]) -> tuple[jax.Array, jax.Array]:
-        variance = row[0] ** 2 * before + row[1]
-        return variance * noise / (variance + noise), variance
-
-    _, variance = jax.lax.scan(variances, nothing[0], (kept, renewed))
-
-    # A session's departure is `slope * expected + offset`, where the filter expects it from those before.
-    narrowing = 1 + variance * later[:, 0]
-    guess_variance = variance / narrowing + noise
-    sharpening = 1 + guess_variance * precision
-    sd = jnp.sqrt(guess_variance / sharpening)
-    slope = 1 / (narrowing * sharpening)
-    offset = (variance * later[:, 1] / narrowing + guess_variance * pull) / sharpening
-    offset += sd * scores[lanes.sessions]
-    gain = variance / (variance + noise)
-
-    def forwards(before: jax.Array, row: tuple[Any, ...]) -> tuple[jax.Array, jax.Array]:
-        return row[0] * before + row[1], before
-
-    _, before = jax.lax.scan(forwards, nothing[0], (kept * (1 - gain + gain * slope), gain * offset))
-    expected = kept * before
-    found = slope * expected + offset
-    log_density = jnp.log(sd**2 / (variance + noise)) - (found - expected) ** 2 / (variance + noise)
-    return found.reshape(-1)[lanes.places], (log_density * lanes.used).sum() / 2
+        d_passed = d_later_precision * kept[s] * precision + d_later_pull * pull
+        d_fading = -d_passed * passed * faded
+        d_kept[s] += (d_later_precision * passed - 2 * d_fading * stationary * kept[s]) * precision
+        d_kept[s] += d_passed * faded
+        d_stationary += d_fading * precision * (1 - kept[s] ** 2)
+        d_precision, d_pull = d_later_precision * passed * kept[s] + d_fading * renewed, d_later_pull * passed
+        d_pulls[s] += d_pull * diluted
+        d_noise -= (d_precision * precisions[s] + d_pull * pulls[s]) * precisions[s] * diluted**2
+        d_later_precision, d_later_pull = d_precision + d_later[s, 0], d_pull + d_later[s, 1]
+    return d_scores, d_pulls, d_kept, np.array([d_stationary, d_noise])

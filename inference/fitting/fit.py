@@ -29,8 +29,12 @@ TARGETS: Mapping[str, Callable[[Cohort], Target]] = {
     "contextual": contextual.contextual_target,
 }
 
-# The power law's posterior runs into its priors' limits, where only small steps do not diverge.
-_FAMILY_SETTINGS = {"powerlaw": SamplerSettings(target_accept=0.99, draws=1500)}
+_FAMILY_SETTINGS = {
+    # Its posterior runs into its priors' limits, where only small steps do not diverge.
+    "powerlaw": SamplerSettings(target_accept=0.99, draws=1500),
+    # Its target is whitened, so the warm-up has only a step size to find.
+    "contextual": SamplerSettings(warmup=200, draws=750),
+}
 _FEWEST_ONSETS = 10
 _CAUTIOUS_TARGETS = (0.95, 0.99, 0.999, 0.9995)
 _MOST_DOUBLINGS = 3

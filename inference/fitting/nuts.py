@@ -90,6 +90,7 @@ class Chains:
             self._warmup,
             step_size=0.1,
             dense_mass=[("shared",)],
+            adapt_mass_matrix=not self._target.whitened,
             target_accept_prob=target_accept,
             # Long trajectories are wasted while the mass matrix is still unknown.
             max_tree_depth=(8, 10),

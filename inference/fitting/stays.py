@@ -38,8 +38,10 @@ class _Placed(NamedTuple):
 
 def link_onsets(cohort: Cohort) -> Stays | None:
     """None if no session of this linked cohort continues another."""
-    if not any(session.continued for session in cohort):
-        return None
+    return stays_of(cohort) if any(session.continued for session in cohort) else None
+
+
+def stays_of(cohort: Cohort) -> Stays:
     parents, gaps, kinds = [0], [0.0], [0]
 
     def place(session: ObservedSession, earlier: _Placed | None) -> _Placed:

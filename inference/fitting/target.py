@@ -31,7 +31,8 @@ class Target:
     """A position is a dict of unconstrained vectors. Only the one named `shared` gets a dense mass matrix.
 
     `log_density` and `parameters` take a position and `data`. Passing it keeps it out of compiled code.
-    `constants` are vectors that the data fix, and that every draw is stored with.
+    `constants` are vectors that the data fix, and that every draw is stored with. A `whitened` target is
+    already close to a standard normal, and gets no mass matrix: a few draws would only estimate a worse one.
     """
 
     start: Mapping[str, Floats]
@@ -40,6 +41,7 @@ class Target:
     data: Any
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     constants: Mapping[str, Floats] = field(default_factory=dict)
+    whitened: bool = False
 
 
 def from_priors(

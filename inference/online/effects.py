@@ -110,7 +110,9 @@ class DriftingGrid(EffectGrid):
 
     def __init__(self, draws: Draws) -> None:
         super().__init__(draws)
-        self._drift_days = float(np.median(draws["drift_days"]))
+        # Together these give the draws' geometric mean after any number of days.
+        self._daily_drift = float(np.exp(np.log(draws["daily_drift"]).mean()))
+        self._drift_power = float(draws["drift_power"].mean())
         log_mu, sd, correlation = np.log(draws["mu"]), draws["sd_baseline"], draws["correlation"]
         self._usual = float(log_mu.mean())
         self._spread = float(np.sqrt(log_mu.var() + np.mean(sd**2 * (1 - correlation**2))))
@@ -130,7 +132,7 @@ class DriftingGrid(EffectGrid):
 
     def _step_of(self, days: float) -> tuple[Floats, NDArray[np.intp], NDArray[np.intp], Floats]:
         """One move for all branching factors, and then the two cells between which each is read."""
-        kept = np.exp(-days / self._drift_days)
+        kept = np.exp(-self._daily_drift * days**self._drift_power)
         means = self._usual + kept * (np.log(self._baselines) - self._usual)
         moves = np.diff(_below(self._log_edges, means[:, None], self._spread * np.sqrt(1 - kept**2)))
         last = _BASELINE_CELLS - 1

@@ -89,7 +89,8 @@ EXAMPLES = {
     },
 }
 EXAMPLES["contextual"] = EXAMPLES["personal"] | {
-    **{"drift_days": 10.0, "hour_sin1": -0.5, "hour_cos1": -0.3, "hour_sin2": 0.1, "hour_cos2": 0.0},
+    **{"daily_drift": 0.1, "drift_power": 0.7},
+    **{"hour_sin1": -0.5, "hour_cos1": -0.3, "hour_sin2": 0.1, "hour_cos2": 0.0},
     **{"hour_sin3": 0.0, "hour_cos3": 0.05, "hour_centre": 0.1},
     **{"cue_onsets": 0.9, "cue_lag": 4.0, "state_ratio": 2.0, "level_ratio": 1.5},
     **{"level_mean": 90.0, "level_sd": 15.0},

@@ -5,6 +5,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -22,7 +23,8 @@ from tests.inference.cohorts import EXAMPLES, example, play, session, simulated_
 
 HORIZONS = [1, 5, 10, 15, 20, 25]
 BURST = [5.0, 20.0, 27.0, 28.0, 29.0, 29.5]
-WEEK = 7 * 24 * 60.0
+DAY = 24 * 60.0
+WEEK = 7 * DAY
 
 every_family = pytest.mark.parametrize("family", FAMILIES)
 pooled_families = pytest.mark.parametrize("family", direct.POOLED)
@@ -54,6 +56,19 @@ def test_the_recursive_state_equals_the_direct_sum(family, seed):
     assert forecast.intensity_per_min.median == pytest.approx(expected, rel=tolerance(family))
     expected = -np.expm1(-direct.integral(family, values, history, now, now + 7.5))
     assert forecast.horizons[0].p_onset.median == pytest.approx(expected, rel=tolerance(family))
+
+
+@pooled_families
+@pytest.mark.parametrize("now", [30.0, WEEK])
+def test_a_day_ahead_equals_the_direct_sum(family, now):
+    # Baselines this low leave a day's outcome in doubt.
+    scaled = "alpha" if family == "nhpp" else "mu"
+    values = {name: v / (500 if name.startswith(scaled) else 1) for name, v in EXAMPLES[family].items()}
+    engine = build_engine(example(family, **values))
+    (day,) = engine.forecast(play(engine, BURST), now, [DAY]).horizons
+    history, edges = [(at, "SIB") for at in BURST], now + np.array([0, 1, 10, 100, DAY])
+    hazard = sum(direct.integral(family, values, history, *piece) for piece in pairwise(edges))
+    assert -np.log1p(-day.p_onset.median) == pytest.approx(hazard, rel=tolerance(family))
 
 
 @pooled_families
@@ -91,11 +106,12 @@ def test_count_paths_agree_with_the_closed_form(family):
 
 
 @every_family
-def test_count_paths_agree_with_whole_simulated_sessions(family):
+@pytest.mark.parametrize("horizon", [40.0, DAY])
+def test_count_paths_agree_with_whole_simulated_sessions(family, horizon):
     model, rng = example(family), np.random.default_rng(2)
     engine = build_engine(model)
-    sessions = [len(simulate_onsets(model, 40.0, rng)) for _ in range(1500)]
-    paths = engine.count_paths(play(engine, []), 0.0, [40.0], seed=3)[:, 0]
+    sessions = [len(simulate_onsets(model, horizon, rng)) for _ in range(1500)]
+    paths = engine.count_paths(play(engine, []), 0.0, [horizon], seed=3)[:, 0]
     assert stats.ks_2samp(sessions, paths, method="asymp").pvalue > 0.01
 
 
@@ -146,7 +162,7 @@ def test_the_state_is_small_and_does_not_grow(family):
 @pytest.mark.parametrize(("onsets", "at"), [([], 0.0), ([0.0], 0.0), ([0.0], WEEK), ([WEEK], WEEK)])
 def test_forecasts_are_finite_and_ordered_at_a_sessions_limits(family, onsets, at):
     engine = engine_of(family)
-    forecast = engine.forecast(play(engine, onsets), at, [1e-9, 5, 120])
+    forecast = engine.forecast(play(engine, onsets), at, [1e-9, 5, 120, DAY])
     json.dumps(asdict(forecast), allow_nan=False)
     for horizon in forecast.horizons:
         p, count = horizon.p_onset, horizon.count
