@@ -12,7 +12,7 @@ collect_less_often()
 
 from app.migrate import open_database  # noqa: E402
 from tests.support.forked import ForkedWardcast  # noqa: E402
-from tests.support.postgres import Postgres, find_binaries  # noqa: E402
+from tests.support.postgres import POSTGRES_EXTENDED, Postgres, find_binaries  # noqa: E402
 from tests.support.waiting import missing  # noqa: E402
 from tests.support.ward import ManualClock, Ward  # noqa: E402
 
@@ -59,12 +59,15 @@ def sqlite_url(tmp_path):
     return f"sqlite:///{tmp_path / 'ward.db'}"
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=POSTGRES_EXTENDED)
 def database_url(request, sqlite_url, tmp_path):
     """An empty database, once of each kind. For a `ward`, which would only migrate it, it is migrated."""
     fixture, migrated = request.getfixturevalue, "ward" in request.fixturenames
     if request.param == "postgres":
-        return fixture("postgres").new_database(fixture("migrated_postgres") if migrated else "template1")
+        server = fixture("postgres")
+        url = server.new_database(fixture("migrated_postgres") if migrated else "template1")
+        request.addfinalizer(lambda: server.drop_database(url))
+        return url
     if migrated:
         shutil.copy(fixture("migrated_sqlite"), tmp_path / "ward.db")
     return sqlite_url

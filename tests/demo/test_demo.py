@@ -10,6 +10,7 @@ from tests.support.ward import ok
 
 
 @pytest.mark.slow
+@pytest.mark.extended
 def test_the_demo_alerts_within_a_minute_and_leaves_nothing_behind(sqlite_url, tmp_path):
     scratch = tmp_path / "scratch"
     scratch.mkdir()

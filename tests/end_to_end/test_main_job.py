@@ -8,13 +8,12 @@ import pytest
 
 from tests.support.commands import Wardcast
 from tests.support.native_files import write_small_cohort
-from tests.support.postgres import POSTGRES_EXTENDED
 from tests.support.shared import shared_path
 from tests.support.stream import subscribe
 from tests.support.waiting import wait_for
 from tests.support.ward import ok
 
-pytestmark = [pytest.mark.slow, pytest.mark.parametrize("database_url", POSTGRES_EXTENDED, indirect=True)]
+pytestmark = pytest.mark.slow
 
 
 def ago(seconds):
@@ -53,6 +52,7 @@ def refresh_and_alert(wardcast):
         return ok(api.get(f"/v1/admin/models/{job['model_id']}"))
 
 
+@pytest.mark.extended
 def test_the_real_classroom_data(wardcast):
     sessions = wardcast.json("import", shared_path("data/classroom.csv"), "--map", "*=OTHER")["sessions"]
     assert (len(sessions), sum(len(session["onsets_s"]) for session in sessions)) == (27, 1311)

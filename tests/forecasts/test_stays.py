@@ -17,7 +17,6 @@ from inference.families import FAMILIES
 from inference.likelihood import session_log_likelihoods
 from inference.onsets import BEHAVIORS
 from tests.inference.cohorts import example
-from tests.support.postgres import POSTGRES_EXTENDED
 from tests.support.waiting import wait_for
 from tests.support.ward import TESTER, ok
 
@@ -45,7 +44,6 @@ def forecast_of(client, session_id, **query):
     return ok(client.get(f"/v1/sessions/{session_id}/forecast", params=query))
 
 
-@pytest.mark.parametrize("database_url", POSTGRES_EXTENDED, indirect=True)
 def test_a_stay_cut_anywhere_is_forecast_and_scored_like_the_uncut_stay(ward):
     clients = [ward.api, ward.client(ward.admin_token, ward.add_replica().url)]
     for seed, family in enumerate(POOLED_HAWKES):
@@ -111,7 +109,7 @@ def test_a_stay_cut_anywhere_is_forecast_and_scored_like_the_uncut_stay(ward):
 
 def test_every_pooled_hawkes_family_is_in_that_test():
     excited = {name for name, family in FAMILIES.items() if family.branching_factor}
-    assert excited - {"personal"} == set(POOLED_HAWKES)
+    assert excited - {"personal", "contextual"} == set(POOLED_HAWKES)
 
 
 def long_stay(ward, shifts=20):

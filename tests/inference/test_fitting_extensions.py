@@ -94,6 +94,7 @@ def test_personal_converges_on_six_patients_whose_onsets_are_hours_apart():
         assert abs(result.parameters[name]["mean"] - TRUTH[name] / slower) < 3 * result.parameters[name]["sd"]
 
 
+@pytest.mark.extended
 def test_marked_recovers_an_asymmetric_matrix():
     cohort = simulated_cohort(example("marked"), patients=1, sessions=60, duration=120.0, seed=0)
     found = fit(cohort, "marked", seed=0, settings=SHORT).parameters

@@ -21,9 +21,16 @@ def archive(header, **arrays):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_one_draw_is_enough(family):
-    summary = summarize(parse_posterior(document(family)))
+    one = example(family)
+    draws = {name: values.tolist() for name, values in one.draws.items()}
+    labels = {axis: list(names) for axis, names in one.labels.items()}
+    posterior = parse_posterior({"family": family, "draws": draws, "labels": labels})
+    summary = summarize(posterior)
     for name, value in EXAMPLES[family].items():
-        assert summary[name] == {"mean": value, "sd": 0.0, "q05": value, "median": value, "q95": value}
+        if FAMILIES[family].parameters[name].axis:
+            assert posterior.draws[name].tolist() == [[value]]
+        else:
+            assert summary[name] == {"mean": value, "sd": 0.0, "q05": value, "median": value, "q95": value}
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Readiness and metrics."""
 
 import promql_parser
+import pytest
 import yaml
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -94,6 +95,7 @@ def test_metrics_hold_nothing_that_a_client_chose(ward):
     assert "Zoe" not in text and "PROPFIND" not in text
 
 
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)  # PostgreSQL's disk is not ours to see
 def test_the_example_rules_parse_and_use_only_series_and_labels_that_exist(ward):
     ward.start()
     families = text_string_to_metric_families(ward.api.get("/metrics").text)

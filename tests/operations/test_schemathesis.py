@@ -14,7 +14,6 @@ from app.delivery.tables import webhooks
 from tests.support.commands import ROOT
 from tests.support.files import HEADER, upload
 from tests.support.metrics import scrape
-from tests.support.postgres import POSTGRES_EXTENDED
 from tests.support.ward import ok
 from tests.webhooks.receiver import Receiver
 
@@ -83,7 +82,7 @@ def answers(ward):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("database_url", POSTGRES_EXTENDED, indirect=True)
+@pytest.mark.extended
 def test_no_generated_request_gets_a_server_error(ward, tmp_path):
     # Besides the hook that pins addresses: without its sender, this server contacts nobody.
     ward.services.loops["webhooks"].stop()

@@ -44,6 +44,7 @@ def build_image(installation, source, folder):
 
 
 @pytest.mark.slow
+@pytest.mark.extended
 def test_the_services_work_together_behind_the_tls_proxy(installation, source, postgres, tmp_path):
     if shutil.which("caddy") is None:
         missing("caddy")

@@ -8,14 +8,12 @@ from playwright.sync_api import expect
 from tests.promises import tablet
 from tests.promises.answers import differences, sessions_of_tablet
 from tests.promises.snapshot import RELEASED
-from tests.support.postgres import POSTGRES_EXTENDED
 from tests.web.conftest import browser  # noqa: F401
 from tests.web.devices import Devices, all_sent, until
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("database_url", POSTGRES_EXTENDED, indirect=True)
 def test_its_waiting_entries_are_delivered_whole(browser, upgraded):  # noqa: F811
     stored = json.loads((RELEASED / "tablet.json").read_text())
     expected = stored.pop("delivered")

@@ -12,7 +12,7 @@ import psycopg
 import pytest
 
 _INSTALLS = ("usr/lib/postgresql/*/bin", "usr/pgsql-*/bin", "opt/homebrew/opt/postgresql*/bin")
-# For the longest scenarios: `make test` runs them on SQLite, and `make test-extended` on PostgreSQL.
+# `make test` runs a scenario on SQLite, and `make test-extended` on PostgreSQL.
 POSTGRES_EXTENDED = ["sqlite", pytest.param("postgres", marks=pytest.mark.extended)]
 
 
@@ -62,11 +62,16 @@ class Postgres:
 
     def new_database(self, template="template1"):
         name = f"test_{uuid.uuid4().hex}"
-        with psycopg.connect(
-            f"postgresql://wardcast@127.0.0.1:{self.port}/postgres", autocommit=True
-        ) as admin:
-            admin.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+        self._execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return f"postgresql+psycopg://wardcast@127.0.0.1:{self.port}/{name}"
+
+    def drop_database(self, url):
+        self._execute(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
+
+    def _execute(self, statement):
+        url = f"postgresql://wardcast@127.0.0.1:{self.port}/postgres"
+        with psycopg.connect(url, autocommit=True) as admin:
+            admin.execute(statement)
 
     def _run(self, program, *arguments):
         command = [self.binaries / program, "-D", self._folder / "data", *arguments]

@@ -60,7 +60,8 @@ def faults_along(screens, page, label):
     return faults
 
 
-@pytest.mark.parametrize("state", [pytest.param("empty", marks=pytest.mark.extended), "busy"])
+@pytest.mark.extended
+@pytest.mark.parametrize("state", ["empty", "busy"])
 def test_every_screen_is_accessible_at_every_size(ward, devices, state):
     if state == "busy":
         fill_ward(ward)
