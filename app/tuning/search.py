@@ -20,8 +20,9 @@ LEAST_COVERED = 0.1
 TIMES_CHANCE = 2
 
 _THRESHOLDS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
-# An alert clears once the expected rate of onsets has fallen to this share of what raised it.
-_CLEARING_SHARES = (0.5, 0.25)
+# An alert clears once the expected rate of onsets has fallen to this share of what raised it. Where risk is
+# mostly a patient's own baseline, it never falls far.
+_CLEARING_SHARES = (0.75, 0.5, 0.25)
 _MOST_TIME_ELEVATED = 1 / 3
 _MOST_TIME_HELD = 0.6
 _SAMPLES_PER_SESSION = 4

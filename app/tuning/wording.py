@@ -73,7 +73,8 @@ def why_none(tried: Sequence[Tried], budget_per_hour: float) -> str:
             f"{_NONE}: in the later sessions, every threshold was either up much of the time or sounded "
             f"fewer than {search.FEWEST_ALERTS} times, which is too seldom to judge it by."
         )
-    return f"{_NONE}: even with the best threshold, {_fault(max(sounding, key=lambda one: one.merit))}."
+    best = max(sounding, key=lambda one: one.merit)
+    return f"{_NONE}: no threshold passed every check. With the most promising one, {_fault(best)}."
 
 
 def _fault(best: Tried) -> str:
