@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 
 SECOND = 1000
@@ -93,6 +94,7 @@ def to_datetime(ms: int) -> datetime:
     return _EPOCH + timedelta(milliseconds=ms)
 
 
+@lru_cache(maxsize=8192)  # open sessions repeat their times in every answer
 def rfc3339(ms: int) -> str:
     precision = "milliseconds" if ms % SECOND else "seconds"
     return to_datetime(ms).isoformat(timespec=precision).replace("+00:00", "Z")

@@ -3,15 +3,16 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import URL, Connection, Engine, Table, exc, make_url
+from sqlalchemy import URL, Connection, Engine, PoolProxiedConnection, Table, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 
 from app.clock import Clock, SteadyClock, system_clock
 from app.errors import InvalidInput, Unavailable
 from app.outages import READ_ONLY, WriteWatch, is_outage, why_refused
+from app.prepared import Prepared, Values
 from app.sqlite import driver, empty_log
 from app.sqlite import engine as sqlite_engine
 
@@ -39,6 +40,16 @@ class Transaction:
     @property
     def is_postgres(self) -> bool:
         return self.connection.dialect.name == "postgresql"
+
+    def run(self, statement: Prepared, values: Values) -> list[Any]:
+        try:
+            return statement.run(
+                self.connection.connection.driver_connection, self.connection.dialect, values
+            )
+        except exc.DBAPIError as error:
+            if error.connection_invalidated:
+                self.connection.invalidate()
+            raise
 
     def after_commit(self, action: Callable[[], object]) -> None:
         """Run `action` only once this transaction is known to have committed."""
@@ -92,6 +103,21 @@ class Database:
         with self._transaction(self._lone_reader) as tx:
             yield tx
 
+    def look_up(self, query: Prepared, values: Values) -> list[Any]:
+        """One SELECT, without the cost of a transaction."""
+        with self._outages_named(), closing(self._pooled_reader()) as pooled:
+            connection: Any = pooled.driver_connection
+            try:
+                if self.is_postgres:
+                    connection.autocommit = True
+                rows = query.run(connection, self._reader.dialect, values)
+                if self.is_postgres:
+                    connection.autocommit = False
+            except BaseException:
+                pooled.invalidate()
+                raise
+        return rows
+
     def wait_for_lull(self, seconds: float) -> None:
         """Until this process has no write under way, or the time is up."""
         with self._lull:
@@ -106,14 +132,26 @@ class Database:
         self._writer.dispose()
         self._reader.dispose()
 
+    def _pooled_reader(self) -> PoolProxiedConnection:
+        failure = self._reader.dialect.loaded_dbapi.Error
+        try:
+            return self._reader.raw_connection()
+        except failure as error:
+            raise exc.DBAPIError.instance(None, None, error, failure) from error
+
     @contextmanager
     def _transaction(self, engine: Engine) -> Iterator[Transaction]:
+        with self._outages_named(), engine.begin() as connection:
+            tx = Transaction(connection, self.clock())
+            yield tx
+        tx._committed()
+
+    @contextmanager
+    def _outages_named(self) -> Iterator[None]:
         if self.server is not None and self.server.known_to_be_silent():
             raise Unavailable("the database is unavailable: it does not answer")
         try:
-            with engine.begin() as connection:
-                tx = Transaction(connection, self.clock())
-                yield tx
+            yield
         except (exc.SQLAlchemyError, driver.OperationalError) as error:
             if refusal := why_refused(error):
                 self._note_refusal(refusal)
@@ -122,7 +160,6 @@ class Database:
                 raise
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise Unavailable(f"the database is unavailable: {cause}") from error
-        tx._committed()
 
     def _note_refusal(self, refusal: str) -> None:
         self.writes.note_refusal(refusal)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Any
 
 from fastapi import FastAPI
@@ -16,21 +16,24 @@ from app.background import Loop
 from app.db import Database
 from app.delivery.sender import Sender
 from app.discovery import package_modules
+from app.errors import Unavailable
 from app.fhir.outcomes import refuse_unrouted
 from app.http.guard import Guard
+from app.http.priority import Priority
 from app.http.problems import Problem, install_problem_handlers
 from app.metrics import Measure
 from app.models.registry import active_model_id
 from app.operations.pulse import pulse_loop
 from app.services import Services
+from app.sessions.contact import STORED_EVERY_S
 from app.settings import Settings
 from app.stream.hub import Hub
 from app.stream.listener import Listener
 from app.worker import SupervisedWorker
 
 _log = logging.getLogger(__name__)
-# Routes are tried in turn. Onsets come first, and a patient's own last, as an id may hold slashes.
-_ROUTE_ORDER = {"app.sessions.routes": -1, "app.census.routes": 1}
+# Routes are tried in turn. Entries come first, and a patient's own last, as an id may hold slashes.
+_ROUTE_ORDER = {"app.sessions.routes": -2, "app.context.routes": -1, "app.census.routes": 1}
 _REFUSED: dict[str, Any] = {
     "description": "Refused, with the cause",
     "content": {"application/problem+json": {"schema": Problem.model_json_schema()}},
@@ -52,6 +55,7 @@ def create_app(settings: Settings, db: Database, *, with_worker: bool = False) -
     )
     app.state.services = Services(settings, db)
     app.state.worker = SupervisedWorker(settings) if with_worker else None
+    app.add_middleware(Priority)
     app.add_middleware(Guard)
     app.add_middleware(Measure, metrics=app.state.services.metrics)
     install_problem_handlers(app)
@@ -74,6 +78,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         shutdown.push_async_callback(run_in_threadpool, sender.finish)
         loops = [Loop("deadlines", lambda: pass_deadlines(services), every_s=0.2), sender.loop]
         loops.append(pulse_loop(services.db))
+        loops.append(Loop("heartbeats", lambda: services.heard.store(services.db), every_s=STORED_EVERY_S))
+        shutdown.push_async_callback(run_in_threadpool, _store_last_heartbeats, services)
         loops += access_loops(services.db, services.settings, services.contacts)
         if services.db.server is not None:
             listener = Listener(services.db.server, services.wake_stream)
@@ -87,6 +93,11 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
             loop.start()
             shutdown.push_async_callback(run_in_threadpool, loop.stop)
         yield
+
+
+def _store_last_heartbeats(services: Services) -> None:
+    with suppress(Unavailable):
+        services.heard.store(services.db)
 
 
 def _load_active_model(services: Services) -> None:

@@ -56,9 +56,13 @@ class WriteWatch:
         return cause if time.monotonic() - at < _REFUSAL_STANDS_S else None
 
     @property
+    def stalled(self) -> bool:
+        """The regular write is overdue."""
+        return self._proved_at is not None and time.monotonic() - self._proved_at > _PROOF_LASTS_S
+
+    @property
     def trouble(self) -> str | None:
-        overdue = self._proved_at is not None and time.monotonic() - self._proved_at > _PROOF_LASTS_S
-        cause = self.refusal or ("it is taking no writes" if overdue else self._elsewhere)
+        cause = self.refusal or ("it is taking no writes" if self.stalled else self._elsewhere)
         return cause and f"the database is unavailable: {cause}"
 
     def note_refusal(self, cause: str) -> None:

@@ -12,6 +12,7 @@ from app.background import Loop
 from app.db import Database
 from app.forecasts.forecaster import Forecaster
 from app.metrics import Metrics
+from app.sessions.contact import NotedContact
 from app.settings import Settings
 
 
@@ -26,6 +27,7 @@ class Services:
     # Called after an alert event commits, so that local subscribers need not wait for the next poll.
     wake_stream: Callable[[], object] = lambda: None
     contacts: Contacts = field(default_factory=Contacts)
+    heard: NotedContact = field(default_factory=NotedContact)
 
 
 async def _services(connection: HTTPConnection) -> Services:

@@ -13,11 +13,11 @@ from app.access.caller import Caller, Role
 from app.access.hashing import digest
 from app.clock import SECOND
 from app.errors import Forbidden, Unauthenticated
-from app.services import AppServices
+from app.services import Services
 from app.settings import Settings
 
 COOKIE = "wardcast_login"
-_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
 def csrf_token(cookie_hash: str) -> str:
@@ -37,22 +37,28 @@ def check_origin(connection: HTTPConnection, settings: Settings) -> None:
         raise Forbidden("the request's Origin is another site")
 
 
+def admit(request: Request, bearer: HTTPAuthorizationCredentials | None, role: Role) -> Caller:
+    """What a guard does. A route without a body may call it itself, which saves a change of thread."""
+    services: Services = request.app.state.services
+    if bearer is not None:
+        caller = logins.by_token(services.db, bearer.credentials)
+    elif cookie := request.cookies.get(COOKIE):
+        if request.method not in ("GET", "HEAD"):
+            check_origin(request, services.settings)
+            _check_csrf(request, cookie)
+        # A page's own polling does not show that anyone is there.
+        extend_by = 0 if "x-wardcast-background" in request.headers else idle_limit(services.settings)
+        caller = logins.by_cookie(services.db, cookie, extend_by)
+    else:
+        raise Unauthenticated("send `Authorization: Bearer TOKEN`, or log in")
+    services.contacts.note(caller.account_id, services.db.clock())
+    caller.require_role(role)
+    return caller
+
+
 def _require(role: Role) -> Callable[..., Caller]:
-    def guard(request: Request, services: AppServices, bearer: _Bearer) -> Caller:
-        if bearer is not None:
-            caller = logins.by_token(services.db, bearer.credentials)
-        elif cookie := request.cookies.get(COOKIE):
-            if request.method not in ("GET", "HEAD"):
-                check_origin(request, services.settings)
-                _check_csrf(request, cookie)
-            # A page's own polling does not show that anyone is there.
-            extend_by = 0 if "x-wardcast-background" in request.headers else idle_limit(services.settings)
-            caller = logins.by_cookie(services.db, cookie, extend_by)
-        else:
-            raise Unauthenticated("send `Authorization: Bearer TOKEN`, or log in")
-        services.contacts.note(caller.account_id, services.db.clock())
-        caller.require_role(role)
-        return caller
+    def guard(request: Request, bearer: Bearer) -> Caller:
+        return admit(request, bearer, role)
 
     return guard
 

@@ -14,19 +14,20 @@ from app.access.tables import accounts, logins
 from app.audit import log
 from app.db import Database, Transaction
 from app.errors import Throttled, Unauthenticated
+from app.prepared import Prepared
 
 # A login waits for its hash on one of the threads that also record onsets, so only a few may wait.
 _places_in_queue = threading.BoundedSemaphore(10)
 
 _LIVE = select(*accounts.c["id", "name", "role", "wards"]).where(accounts.c.revoked_at.is_(None))
-_BY_TOKEN = _LIVE.where(accounts.c.kind == "token", accounts.c.secret_hash == bindparam("hash"))
+_BY_TOKEN = Prepared(_LIVE.where(accounts.c.kind == "token", accounts.c.secret_hash == bindparam("hash")))
 _LOGGED_IN = (
     _LIVE.add_columns(logins.c.cookie_hash, logins.c.expires_at)
     .join(logins)
     .where(or_(logins.c.expires_at.is_(None), logins.c.expires_at > bindparam("now")))
     .where(or_(accounts.c.trusted_until.is_(None), accounts.c.trusted_until > bindparam("now")))
 )
-_BY_COOKIE = _LOGGED_IN.where(logins.c.cookie_hash == bindparam("hash"))
+_BY_COOKIE = Prepared(_LOGGED_IN.where(logins.c.cookie_hash == bindparam("hash")))
 
 
 def _caller(row: Row[*tuple[Any, ...]], cookie_hash: str | None = None) -> Caller:
@@ -34,8 +35,7 @@ def _caller(row: Row[*tuple[Any, ...]], cookie_hash: str | None = None) -> Calle
 
 
 def by_token(db: Database, token: str) -> Caller:
-    with db.read_once() as tx:
-        row = tx.execute(_BY_TOKEN, {"hash": digest(token)}).first()
+    row = next(iter(db.look_up(_BY_TOKEN, {"hash": digest(token)})), None)
     if row is None:
         raise Unauthenticated("the token is unknown or revoked")
     return _caller(row)
@@ -43,12 +43,12 @@ def by_token(db: Database, token: str) -> Caller:
 
 def by_cookie(db: Database, cookie: str, extend_by: int = 0) -> Caller:
     """`extend_by` is the idle limit where this request shows that someone is there."""
-    with db.read_once() as tx:
-        row = tx.execute(_BY_COOKIE, {"hash": digest(cookie), "now": tx.now}).first()
+    now = db.clock()
+    row = next(iter(db.look_up(_BY_COOKIE, {"hash": digest(cookie), "now": now})), None)
     if row is None:
         raise Unauthenticated("the login has ended: log in again")
     # Moving the deadline is a durable write, so it moves in steps and not on every request.
-    if extend_by and row.expires_at is not None and tx.now + extend_by - row.expires_at > extend_by / 30:
+    if extend_by and row.expires_at is not None and now + extend_by - row.expires_at > extend_by / 30:
         with db.write() as tx:
             tx.execute(
                 logins.update().filter_by(cookie_hash=row.cookie_hash).values(expires_at=tx.now + extend_by)

@@ -1,13 +1,19 @@
 """Which stations are listening to a ward, and whether they can sound."""
 
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, Exists, and_, exists, select
+from sqlalchemy import ColumnElement, Exists, and_, bindparam, exists, select
 
 from app.access.tables import accounts, stations
 from app.clock import SECOND
 from app.db import Transaction
+from app.prepared import Prepared
 
 LAPSES_AFTER = 30 * SECOND
+_RENEW = Prepared(
+    stations.update()
+    .where(stations.c.account_id == bindparam("of"), stations.c.id == bindparam("station"))
+    .returning(stations.c.id)
+)
 
 
 class Station(BaseModel):
@@ -24,9 +30,11 @@ def by_account(tx: Transaction) -> dict[int, list[Station]]:
 
 
 def report(tx: Transaction, account_id: int, station_id: str, ward: str, can_sound: bool) -> None:
+    state = {"ward": ward, "can_sound": can_sound, "reported_at": tx.now}
+    if tx.run(_RENEW, state | {"of": account_id, "station": station_id}):
+        return
     # Each load of a page has an id of its own, so the earlier ones would pile up.
     tx.execute(stations.delete().where(stations.c.account_id == account_id, ~is_current(tx.now)))
-    state = {"ward": ward, "can_sound": can_sound, "reported_at": tx.now}
     insert = tx.upsert(stations).values(account_id=account_id, id=station_id, **state)
     tx.execute(insert.on_conflict_do_update(index_elements=["account_id", "id"], set_=state))
 

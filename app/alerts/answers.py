@@ -16,6 +16,10 @@ class Standing(BaseModel):
     help: Alert | None = Field(default=None, description="The unresolved call for help.")
     watched: bool = Field(default=False, description=_WATCHED)
     warning: str | None = Field(default=None, description="Something for the client's user to put right.")
+    revision: int | None = Field(
+        default=None,
+        description="Rises with each change to the episodes, cues, states or levels.",
+    )
 
 
 class Recorded(Standing):

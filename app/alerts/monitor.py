@@ -59,6 +59,7 @@ def follow_context(
 
 
 def check_due(tx: Transaction, services: Services, session: Session) -> None:
+    services.heard.add_to(session)
     given_up = tx.now >= _give_up_at(services, session)
     if session.is_open and (given_up or tx.now >= _limit_at(session, tx.now)):
         observation.abandon(tx, session)

@@ -1,9 +1,10 @@
 """Stored policies. A patient's own comes before the ward's, and the ward's before the default."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
+from typing import Any
 
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import ColumnElement, bindparam, func, select
 
 from app.alerts.lifecycle import Alert, Kind
 from app.alerts.policy import DEFAULT_POLICY, Policy
@@ -12,38 +13,52 @@ from app.audit import log
 from app.db import Transaction
 from app.forecasts.forecaster import Forecaster
 from app.forecasts.outlook import Outlook
+from app.forecasts.recent import basis_of
 from app.models.tables import active_model
+from app.prepared import Prepared
 from app.sessions.store import Session, check_again
 from app.sessions.tables import sessions
+from app.wards.store import require_ward
 from app.wards.tables import wards
 
 _OWN = select(patient_policies.c.policy).filter_by(ward=bindparam("ward"), patient_id=bindparam("patient"))
 _WARDS = select(wards.c.policy).filter_by(id=bindparam("ward"))
+_OF_WARDS = select(*wards.c["id", "policy"]).where(wards.c.id.in_(bindparam("wards", expanding=True)))
+_OF_THEIR_PATIENTS = patient_policies.select().where(
+    patient_policies.c.ward.in_(bindparam("wards", expanding=True))
+)
 _IN_FORCE = select(
     active_model.c.model_id, func.coalesce(_OWN.scalar_subquery(), _WARDS.scalar_subquery()).label("policy")
 )
-_WITH_ALERTS = _IN_FORCE.add_columns(alerts).outerjoin_from(
-    active_model, alerts, (alerts.c.session_key == bindparam("session")) & alerts.c.resolved_at.is_(None)
-)
+_UNRESOLVED = (alerts.c.session_key == bindparam("session")) & alerts.c.resolved_at.is_(None)
+_WITH_ALERTS = Prepared(_IN_FORCE.add_columns(alerts).outerjoin_from(active_model, alerts, _UNRESOLVED))
 
 
-def _parse(stored: object) -> Policy:
+def parse_policy(stored: object) -> Policy:
     return DEFAULT_POLICY if stored is None else Policy.model_validate(stored)
+
+
+def joined_in_force() -> tuple[ColumnElement[str], ColumnElement[Any]]:
+    """For a query of sessions: the active model's id, and the stored policy."""
+    own = select(patient_policies.c.policy).filter_by(ward=sessions.c.ward, patient_id=sessions.c.patient_id)
+    shared = select(wards.c.policy).filter_by(id=sessions.c.ward)
+    policy = func.coalesce(own.scalar_subquery(), shared.scalar_subquery())
+    return select(active_model.c.model_id).scalar_subquery(), policy
 
 
 def model_and_policy(tx: Transaction, session: Session) -> tuple[str, Policy]:
     """The active model's id and the session's policy."""
     row = tx.execute(_IN_FORCE, {"ward": session.ward, "patient": session.patient_id}).one()
-    return row.model_id, _parse(row.policy)
+    return row.model_id, parse_policy(row.policy)
 
 
 def model_policy_and_alerts(tx: Transaction, session: Session) -> tuple[str, Policy, dict[Kind, Alert]]:
     """Also the unresolved alerts. It is one query because every onset needs all three."""
     whose = {"ward": session.ward, "patient_id": session.patient_id, "session_id": session.id}
     parameters = {"ward": session.ward, "patient": session.patient_id, "session": session.key}
-    rows = tx.execute(_WITH_ALERTS, parameters).all()
+    rows = tx.run(_WITH_ALERTS, parameters)
     unresolved = {row.kind: Alert.model_validate(row._asdict() | whose) for row in rows if row.kind}
-    return rows[0].model_id, _parse(rows[0].policy), unresolved
+    return rows[0].model_id, parse_policy(rows[0].policy), unresolved
 
 
 def outlook_under(
@@ -57,33 +72,46 @@ def outlook_under(
 ) -> Outlook:
     """The policy says when a forecast is stale, and which chance is its headline."""
     outlook = forecaster.outlook(tx, session, model_id, policy.stale_after_ms, at, keep=keep)
-    outlook.focus = policy.focus
+    outlook.focus, outlook.made_at = policy.focus, tx.now
+    if at is None:
+        forecaster.recent.keep(tx, outlook, basis_under(session, tx.now, model_id, policy))
     return outlook
 
 
+def recent_outlook_under(
+    tx: Transaction, forecaster: Forecaster, session: Session, model_id: str, policy: Policy
+) -> Outlook:
+    """To show, and never to judge by: it knows of every entry, but may be a few seconds old."""
+    recent = forecaster.recent.find(session, tx.now, basis_under(session, tx.now, model_id, policy))
+    return recent or outlook_under(tx, forecaster, session, model_id, policy)
+
+
+def basis_under(session: Session, now: int, model_id: str, policy: Policy) -> Hashable:
+    return basis_of(session, now, model_id, policy.stale_after_ms, policy.focus)
+
+
 def ward_policy(tx: Transaction, ward: str) -> Policy:
-    return _parse(tx.scalar(_WARDS, {"ward": ward}))
+    return parse_policy(tx.scalar(_WARDS, {"ward": ward}))
 
 
 def overrides(tx: Transaction, ward: str) -> dict[str, Policy]:
     rows = tx.execute(patient_policies.select().filter_by(ward=ward).order_by(patient_policies.c.patient_id))
-    return {row.patient_id: _parse(row.policy) for row in rows}
+    return {row.patient_id: parse_policy(row.policy) for row in rows}
 
 
 def policies_in_force(
     tx: Transaction, ward_ids: Sequence[str], instead_of_wards: Policy | None = None
 ) -> Callable[[str, str], Policy]:
     """The policy for each ward and patient. A patient's own outranks `instead_of_wards` too."""
-    shared = {
-        row.id: _parse(row.policy) for row in tx.execute(wards.select().where(wards.c.id.in_(ward_ids)))
-    }
-    rows = tx.execute(patient_policies.select().where(patient_policies.c.ward.in_(ward_ids)))
-    own = {(row.ward, row.patient_id): _parse(row.policy) for row in rows}
+    shared = {row.id: parse_policy(row.policy) for row in tx.execute(_OF_WARDS, {"wards": ward_ids})}
+    rows = tx.execute(_OF_THEIR_PATIENTS, {"wards": ward_ids})
+    own = {(row.ward, row.patient_id): parse_policy(row.policy) for row in rows}
     return lambda ward, patient_id: own.get((ward, patient_id), instead_of_wards or shared[ward])
 
 
 def ward_policies(tx: Transaction, ward: str) -> Callable[[str], Policy]:
     """The policy in force for each patient of one ward."""
+    require_ward(tx, ward)
     return partial(policies_in_force(tx, [ward]), ward)
 
 

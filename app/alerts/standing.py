@@ -36,7 +36,8 @@ def judge_for(
         then = max(session.transferred_at or 0, session.started_at)
         outlook = replace(services.forecaster.outlook(tx, session, outlook.model.ref.id, 0, then), stale=True)
         return lambda: {"forecast": outlook.standard_forecast, "alert": None}
-    fields = {"alert": alerts.get("risk"), "help": alerts.get("help"), "warning": warning}
+    fields: dict[str, Any] = {"alert": alerts.get("risk"), "help": alerts.get("help"), "warning": warning}
+    fields |= {"revision": session.revision}
     return lambda: fields | {"forecast": _caught_up(services, outlook).standard_forecast}
 
 

@@ -9,6 +9,7 @@ from app.alerts.policy import Level
 from app.alerts.tables import alerts
 from app.db import Transaction
 from app.errors import NotFound
+from app.prepared import Prepared
 from app.sessions.store import Session
 from app.sessions.tables import sessions
 
@@ -16,8 +17,9 @@ ALERTS = select(alerts, sessions.c.id.label("session_id"), sessions.c.patient_id
     sessions
 )
 _UNRESOLVED = ALERTS.where(alerts.c.resolved_at.is_(None))
-_INSERT = alerts.insert().inline()
-_UPDATE = alerts.update().where(alerts.c.id == bindparam("alert_id"))
+_IN_WARD = _UNRESOLVED.where(sessions.c.ward == bindparam("ward")).order_by(alerts.c.key)
+_INSERT = Prepared(alerts.insert().inline())
+_UPDATE = Prepared(alerts.update().where(alerts.c.id == bindparam("alert_id")))
 
 
 def get(tx: Transaction, alert_id: str) -> Alert:
@@ -28,8 +30,7 @@ def get(tx: Transaction, alert_id: str) -> Alert:
 
 
 def unresolved_in_ward(tx: Transaction, ward: str) -> list[Alert]:
-    query = _UNRESOLVED.where(sessions.c.ward == ward).order_by(alerts.c.key)
-    return [Alert(**row._mapping) for row in tx.execute(query)]
+    return [Alert.model_validate(row._asdict()) for row in tx.execute(_IN_WARD, {"ward": ward})]
 
 
 def levels_at_end(tx: Transaction, session_keys: Collection[int]) -> dict[int, Level]:
@@ -44,6 +45,6 @@ def levels_at_end(tx: Transaction, session_keys: Collection[int]) -> dict[int, L
 def save(tx: Transaction, session: Session, alert: Alert, is_new: bool = False) -> None:
     values = {name: value for name, value in alert if name in alerts.c}
     if is_new:
-        tx.execute(_INSERT, values | {"session_key": session.key})
+        tx.run(_INSERT, values | {"session_key": session.key})
     else:
-        tx.execute(_UPDATE, {"alert_id": values.pop("id"), **values})
+        tx.run(_UPDATE, {"alert_id": values.pop("id"), **values})

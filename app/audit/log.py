@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from app.audit.tables import audit_log
 from app.db import Transaction
+from app.prepared import Prepared
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class Actor:
 
 
 SERVICE = Actor("wardcast")
-_INSERT = audit_log.insert().inline()
+_INSERT = Prepared(audit_log.insert().inline())
 
 
 def record(
@@ -29,4 +30,4 @@ def record(
 ) -> None:
     """Give `patient_id` whenever `subject` or `detail` is about a patient, so that erasure finds the row."""
     who = {"at": tx.now, "actor": actor.name, "account_id": actor.account_id, "action": action}
-    tx.execute(_INSERT, who | {"ward": ward, "patient_id": patient_id, "subject": subject, "detail": detail})
+    tx.run(_INSERT, who | {"ward": ward, "patient_id": patient_id, "subject": subject, "detail": detail})

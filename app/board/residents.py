@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from pydantic import BaseModel, Field
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 
 from app.alerts import store as alert_store
 from app.alerts.lifecycle import Alert
@@ -17,6 +17,29 @@ from app.sessions import store
 from app.sessions.store import Pause, Session
 from app.sessions.tables import COUNTED, episodes, sessions
 from inference.onsets import Behavior
+
+_HERE = (patients.c.ward == bindparam("ward")) & ADMITTED
+_ADMITTED = patients.select().where(_HERE).order_by(patients.c.key)
+_WITH_EPISODES = (
+    select(sessions.c.key)
+    .where(sessions.c.patient_id == patients.c.id, sessions.c.last_episode_at.is_not(None))
+    .where(sessions.c.start_known, COUNTED)
+    .correlate(patients)
+    .limit(1)
+)
+_LATEST_WITH_EPISODES = func.coalesce(
+    _WITH_EPISODES.where(sessions.c.ended_at.is_(None)).scalar_subquery(),
+    _WITH_EPISODES.where(sessions.c.ended_at.is_not(None))
+    .order_by(sessions.c.ended_at.desc())
+    .scalar_subquery(),
+)
+_LAST_EPISODES = (
+    select(sessions.c.patient_id, *episodes.c["at", "behavior", "name"])
+    .join_from(sessions, episodes)
+    .where(sessions.c.key.in_(select(_LATEST_WITH_EPISODES).select_from(patients).where(_HERE)))
+    .where(episodes.c.at == sessions.c.last_episode_at, episodes.c.retracted_at.is_(None))
+    .order_by(episodes.c.key)
+)
 
 
 class Resident(BaseModel):
@@ -49,8 +72,7 @@ def read_residents(
     tx: Transaction, ward: str, observed: list[Session], alerts: list[Alert]
 ) -> tuple[dict[str, Resident], list[Unobserved]]:
     """Every admitted patient by id, and those who have no session among `observed`."""
-    here = (patients.c.ward == ward, ADMITTED)
-    admitted = [Patient(*row) for row in tx.execute(patients.select().where(*here).order_by(patients.c.key))]
+    admitted = [Patient(*row) for row in tx.execute(_ADMITTED, {"ward": ward}).all()]
     ids = [patient.id for patient in admitted]
     alike, last = look_alikes_of_each(ids, ids), _last_episodes(tx, ward)
     residents = {}
@@ -66,6 +88,8 @@ def read_residents(
 
     watched = {session.patient_id for session in observed}
     alone = [patient for patient in admitted if patient.id not in watched]
+    if not alone:
+        return residents, []
     latest = {s.patient_id: s for s in store.latest_of(tx, [patient.id for patient in alone])}
     levels = alert_store.levels_at_end(tx, [session.key for session in latest.values()])
     unobserved = []
@@ -84,25 +108,5 @@ def read_residents(
 
 
 def _last_episodes(tx: Transaction, ward: str) -> dict[str, _LastEpisode]:
-    with_episodes = (
-        select(sessions.c.key)
-        .where(sessions.c.patient_id == patients.c.id, sessions.c.last_episode_at.is_not(None))
-        .where(sessions.c.start_known, COUNTED)
-        .correlate(patients)
-        .limit(1)
-    )
-    key = func.coalesce(
-        with_episodes.where(sessions.c.ended_at.is_(None)).scalar_subquery(),
-        with_episodes.where(sessions.c.ended_at.is_not(None))
-        .order_by(sessions.c.ended_at.desc())
-        .scalar_subquery(),
-    )
-    keys = select(key).select_from(patients).where(patients.c.ward == ward, ADMITTED)
-    query = (
-        select(sessions.c.patient_id, *episodes.c["at", "behavior", "name"])
-        .join_from(sessions, episodes)
-        .where(sessions.c.key.in_(keys), episodes.c.at == sessions.c.last_episode_at)
-        .where(episodes.c.retracted_at.is_(None))
-        .order_by(episodes.c.key)
-    )
-    return {patient_id: _LastEpisode(*facts) for patient_id, *facts in tx.execute(query)}
+    rows = tx.execute(_LAST_EPISODES, {"ward": ward}).all()
+    return {patient_id: _LastEpisode(*facts) for patient_id, *facts in rows}

@@ -1,11 +1,15 @@
+import time
+
 from fastapi import APIRouter
 
 from app.access.guards import Viewer
 from app.board.state import Board, read_ward
+from app.http.threads import OneThreadRoute
 from app.services import AppServices
 from app.wards.store import require_ward
 
-router = APIRouter(tags=["wards"])
+router = APIRouter(tags=["wards"], route_class=OneThreadRoute)
+_GIVE_WAY_S = 0.25  # in all, to writes that may be raising an alert
 
 
 @router.get("/v1/wards/{ward}/board")
@@ -14,4 +18,7 @@ def read_board(ward: str, caller: Viewer, services: AppServices) -> Board:
     with services.db.read() as tx:
         require_ward(tx, ward)
         state = read_ward(tx, services.forecaster, ward)
-    return state.board()
+    for outlook in state.outlooks:
+        services.heard.add_to(outlook.session)
+    give_way_until = time.monotonic() + _GIVE_WAY_S
+    return state.board(lambda: services.db.wait_for_lull(give_way_until - time.monotonic()))

@@ -1,13 +1,16 @@
 """A ward's patients and their open sessions at one moment."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from app.alerts import store as alert_store
 from app.alerts.lifecycle import Alert
-from app.alerts.policies import outlook_under, ward_policies
+from app.alerts.policies import policies_in_force, recent_outlook_under
 from app.board.residents import Resident, Unobserved, read_residents
 from app.db import Transaction
 from app.forecasts.forecaster import Forecaster
@@ -59,11 +62,21 @@ class WardState:
 
     def sessions(self) -> list[BoardSession]:
         """Highest risk first."""
-        items = [self._session(outlook) for outlook in self.outlooks]
+        alerts = defaultdict(list)
+        for alert in self.alerts:
+            alerts[alert.patient_id].append(alert)
+        items = [self._session(outlook, alerts[outlook.session.patient_id]) for outlook in self.outlooks]
         return sorted(items, key=lambda item: -item.forecast.intensity_per_min.median)
 
-    def board(self) -> Board:
-        total = WardTotal(horizon_min=_STAFFING_HORIZON_MIN, count=self._total_count())
+    def board(self, give_way: Callable[[], None] = lambda: None) -> Board:
+        """`give_way` is called before each patient's share of the work."""
+        paths = []
+        # Quantiles do not add up, so sum paths. A seed for each session keeps patients independent.
+        for seed, outlook in enumerate(self.outlooks, start=1):
+            give_way()
+            paths.append(outlook.count_paths([_STAFFING_HORIZON_MIN], seed)[:, 0])
+            _ = outlook.standard_forecast
+        total = WardTotal(horizon_min=_STAFFING_HORIZON_MIN, count=_total_count(paths))
         return Board(
             ward=self.ward,
             at=self.at,
@@ -73,35 +86,29 @@ class WardState:
             unobserved=self.unobserved,
         )
 
-    def _session(self, outlook: Outlook) -> BoardSession:
-        alerts = [alert for alert in self.alerts if alert.patient_id == outlook.session.patient_id]
+    def _session(self, outlook: Outlook, alerts: list[Alert]) -> BoardSession:
         risk = next(
             (alert for alert in alerts if (alert.kind, alert.session_id) == ("risk", outlook.session.id)),
             None,
         )
-        session = SessionOut.of(outlook.session)
-        resident = self.residents.get(session.patient_id, Resident())
-        return BoardSession(
-            **dict(session), **dict(resident), forecast=outlook.standard_forecast, alert=risk, alerts=alerts
+        resident = self.residents.get(outlook.session.patient_id) or Resident()
+        return BoardSession.of(
+            outlook.session, **vars(resident), forecast=outlook.standard_forecast, alert=risk, alerts=alerts
         )
 
-    def _total_count(self) -> Counts:
-        # Quantiles do not add up, so sum paths. A seed for each session keeps patients independent.
-        paths = [
-            outlook.count_paths([_STAFFING_HORIZON_MIN], seed)[:, 0]
-            for seed, outlook in enumerate(self.outlooks, start=1)
-        ]
-        counts = np.array(paths) if paths else np.zeros((1, 1), np.int64)
-        totals = counts.sum(axis=0)
-        q05, q25, median, q75, q95 = np.quantile(totals, _QUANTILES, method="inverted_cdf").tolist()
-        return Counts(median, float(totals.mean()), q05, q25, q75, q95, capped=bool(counts.max() >= PATH_CAP))
+
+def _total_count(paths: list[NDArray[np.int64]]) -> Counts:
+    counts = np.array(paths) if paths else np.zeros((1, 1), np.int64)
+    totals = counts.sum(axis=0)
+    q05, q25, median, q75, q95 = np.quantile(totals, _QUANTILES, method="inverted_cdf").tolist()
+    return Counts(median, float(totals.mean()), q05, q25, q75, q95, capped=bool(counts.max() >= PATH_CAP))
 
 
 def read_ward(tx: Transaction, forecaster: Forecaster, ward: str) -> WardState:
     model_id = active_model_id(tx)
-    policy_of = ward_policies(tx, ward)
+    policy_of = policies_in_force(tx, [ward])
     outlooks = [
-        outlook_under(tx, forecaster, session, model_id, policy_of(session.patient_id))
+        recent_outlook_under(tx, forecaster, session, model_id, policy_of(ward, session.patient_id))
         for session in session_store.open_sessions(tx, ward)
     ]
     alerts = alert_store.unresolved_in_ward(tx, ward)

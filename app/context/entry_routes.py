@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Annotated, Any
 
@@ -21,12 +22,13 @@ from app.context.schemas import (
     TermName,
 )
 from app.context.tables import context_entries
-from app.context.vocabulary import Kind
+from app.context.vocabulary import Kind, Term
 from app.db import Transaction
 from app.errors import InvalidInput, Refusal, TooLarge
 from app.http.fields import Identifier, PatientId, TimeIn
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
+from app.http.threads import OneThreadRoute
 from app.patients import store as patients
 from app.patients.access import visible_patient
 from app.patients.store import Patient
@@ -34,7 +36,9 @@ from app.services import AppServices, Services
 from app.sessions import store
 from app.sessions.tables import sessions
 
-router = APIRouter(prefix="/v1/patients/{patient_id:path}/context", tags=["context"])
+router = APIRouter(
+    prefix="/v1/patients/{patient_id:path}/context", tags=["context"], route_class=OneThreadRoute
+)
 _MAX_BATCH = 1000
 # On SQLite an onset waits for the write before it, so a batch is stored in several short ones.
 _PER_WRITE = 100
@@ -132,9 +136,14 @@ def retract_entry(patient_id: PatientId, id: str, caller: Responder, services: A
     return entry
 
 
-def _recorder(tx: Transaction, caller: Caller, patient: Patient) -> Recorder:
-    own = select(alerts.c.key).join(sessions).where(sessions.c.patient_id == patient.id)
-    return Recorder(tx, caller.actor, patient, lambda id: bool(tx.scalar(own.where(alerts.c.id == id))))
+def _recorder(
+    tx: Transaction, caller: Caller, patient: Patient, known: Mapping[str, Term] | None = None
+) -> Recorder:
+    def has_alert(alert_id: str) -> bool:
+        own = select(alerts.c.key).join(sessions).where(sessions.c.patient_id == patient.id)
+        return bool(tx.scalar(own.where(alerts.c.id == alert_id)))
+
+    return Recorder(tx, caller.actor, patient, has_alert, known or vocabulary.terms(tx))
 
 
 def _record(
@@ -145,7 +154,7 @@ def _record(
     if any(known[new.name].kind != "response" for new in entries if new.name in known):
         caller.require_role("observer")
     times = [tx.now if new.at is None else new.at for new in entries]
-    session = next(iter(store.find(tx, sessions.c.id == entries[0].session_id)), None)
+    session = None if entries[0].session_id is None else store.by_id(tx, entries[0].session_id)
     meant = session.patient_id if session and session.reassigned else None
     patient = patients.get(tx, meant or patients.present_id(tx, patient_id, min(times) + 1), lock=True)
     if session and session.former_ward and max(times) <= (session.transferred_at or 0):
@@ -154,7 +163,7 @@ def _record(
         caller.require_ward(patient.ward)
     if session and session.patient_id != patient.id:
         return [InvalidInput("session_id: that session is another patient's")] * len(entries)
-    outcomes = _recorder(tx, caller, patient).record(entries, void=bool(session and session.voided_at))
+    outcomes = _recorder(tx, caller, patient, known).record(entries, void=bool(session and session.voided_at))
     follow_context(tx, services, patient.id, [new.name for new in entries])
     return outcomes
 

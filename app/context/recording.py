@@ -16,15 +16,16 @@ from app.context.vocabulary import Term
 from app.db import Transaction
 from app.errors import Conflict, InvalidInput, NotFound, Refusal
 from app.patients.store import Patient
+from app.prepared import Prepared
 from app.sessions.times import check_not_ahead
 from inference.context import KINDS as MODELLED
 
 _Stored = Mapping[Any, Any]
 _CONTENT = ("name", "at", "ended_at", "value", "alert_id", "note")
-_BY_IDS = context_entries.select().where(
-    context_entries.c.patient_id == bindparam("patient"),
-    context_entries.c.id.in_(bindparam("ids", expanding=True)),
-)
+_OWN = context_entries.select().where(context_entries.c.patient_id == bindparam("patient"))
+_BY_ID = Prepared(_OWN.where(context_entries.c.id == bindparam("id")))
+_BY_IDS = _OWN.where(context_entries.c.id.in_(bindparam("ids", expanding=True)))
+_INSERT = Prepared(context_entries.insert().inline())
 Outcome = tuple[EntryOut, bool] | Refusal
 
 
@@ -34,11 +35,16 @@ def describe(stored: _Stored, known: Mapping[str, Term]) -> EntryOut:
 
 class Recorder:
     def __init__(
-        self, tx: Transaction, actor: log.Actor, patient: Patient, has_alert: Callable[[str], bool]
+        self,
+        tx: Transaction,
+        actor: log.Actor,
+        patient: Patient,
+        has_alert: Callable[[str], bool],
+        known: Mapping[str, Term],
     ) -> None:
         self._tx, self._actor, self._has_alert = tx, actor, has_alert
         self._patient_id, self._ward = patient.id, patient.ward
-        self._known = vocabulary.terms(tx)
+        self._known = known
 
     def record(self, entries: Sequence[NewEntry], void: bool = False) -> list[Outcome]:
         """For each, the entry and whether it is new, or why it was refused. Many take few queries."""
@@ -60,7 +66,10 @@ class Recorder:
             except Refusal as refusal:
                 outcomes.append(refusal)
         if rows:
-            self._tx.execute(context_entries.insert(), rows)
+            if len(rows) == 1:
+                self._tx.run(_INSERT, rows[0])
+            else:
+                self._tx.execute(context_entries.insert(), rows)
             self._tell_sessions([(row["name"], row["at"]) for row in rows], only_added=True)
             subject = rows[0]["id"] if len(rows) == 1 else None
             self._audit("context.recorded", subject, entries=[self._logged(row) for row in rows])
@@ -123,6 +132,9 @@ class Recorder:
             raise InvalidInput(problem)
 
     def _find(self, ids: Sequence[str]) -> dict[str, _Stored]:
+        if len(ids) == 1:
+            found = self._tx.run(_BY_ID, {"patient": self._patient_id, "id": ids[0]})
+            return {row.id: row._asdict() for row in found}
         rows = self._tx.execute(_BY_IDS, {"patient": self._patient_id, "ids": ids}).mappings()
         return {row["id"]: row for row in rows}
 

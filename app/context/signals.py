@@ -9,6 +9,7 @@ from app.clock import MINUTE
 from app.context.reading import NOT_RETRACTED
 from app.context.tables import context_entries
 from app.db import Transaction
+from app.prepared import Prepared
 from app.sessions import store
 from app.sessions.store import MAX_DURATION, Session
 from app.sessions.tables import COUNTED, sessions
@@ -20,11 +21,15 @@ TIMELY_WITHIN = MINUTE
 _OWN = select(*context_entries.c["key", "at", "name", "ended_at", "value"]).where(
     context_entries.c.patient_id == bindparam("patient"), NOT_RETRACTED
 )
-_BETWEEN = _OWN.where(
-    context_entries.c.name.in_(bindparam("names", expanding=True)),
-    context_entries.c.at.between(bindparam("since"), bindparam("until")),
-    context_entries.c.key > bindparam("after_key"),
+_IN_SPAN = _OWN.where(context_entries.c.at.between(bindparam("since"), bindparam("until")))
+_BETWEEN = _IN_SPAN.where(context_entries.c.name.in_(bindparam("names", expanding=True)))
+_ADDED = Prepared(_IN_SPAN.where(context_entries.c.key > bindparam("after_key")))
+_REVISE = (
+    sessions.update()
+    .where(sessions.c.patient_id == bindparam("patient"), sessions.c.ended_at.is_(None), COUNTED)
+    .values(revision=sessions.c.revision + 1)
 )
+_REVISE_IN_ORDER = Prepared(_REVISE)
 _LATEST_BEFORE = (
     _OWN.where(context_entries.c.name == bindparam("name"), context_entries.c.at < bindparam("since"))
     .order_by(context_entries.c.at.desc(), context_entries.c.key.desc())
@@ -59,29 +64,29 @@ def signals_added(
 ) -> Signals:
     if not (kinds and session.counts):
         return Signals([], after_key)
-    return _in_order(_between(tx, session, list(kinds), since, after_key), session, after_key)
+    rows = tx.run(_ADDED, _span(tx, session, since) | {"after_key": after_key})
+    return _in_order([row for row in rows if row.name in kinds], session, after_key)
 
 
 def context_changed(tx: Transaction, patient_id: str, since: int, only_added: bool = False) -> None:
     """A cue, state or level differs from `since` on. The caller has locked the patient."""
     store.outdate(tx, patient_id, since + 1)
-    replay = (
-        {}
-        if only_added and since >= tx.now - TIMELY_WITHIN
-        else {"rewritten_revision": sessions.c.revision + 1}
-    )
-    observed = sessions.update().filter_by(patient_id=patient_id, ended_at=None).where(COUNTED)
+    if only_added and since >= tx.now - TIMELY_WITHIN:
+        tx.run(_REVISE_IN_ORDER, {"patient": patient_id})
+        return
     next_check_at = {} if only_added else {"next_check_at": tx.now}
-    tx.execute(observed.values(revision=sessions.c.revision + 1, **replay, **next_check_at))
+    replay = _REVISE.values(rewritten_revision=sessions.c.revision + 1, **next_check_at)
+    tx.execute(replay, {"patient": patient_id})
 
 
-def _between(
-    tx: Transaction, session: Session, names: list[str], since: int, after_key: int = 0
-) -> list[Row[*tuple[Any, ...]]]:
+def _between(tx: Transaction, session: Session, names: list[str], since: int) -> list[Row[*tuple[Any, ...]]]:
+    return list(tx.execute(_BETWEEN, _span(tx, session, since) | {"names": names})) if names else []
+
+
+def _span(tx: Transaction, session: Session, since: int) -> dict[str, Any]:
     goes_on = session.ended_at is None or session.cut_off
     until = max(session.started_at + MAX_DURATION, tx.now) if goes_on else session.ended_at
-    span = {"patient": session.patient_id, "names": names, "since": since, "until": until}
-    return list(tx.execute(_BETWEEN, span | {"after_key": after_key})) if names else []
+    return {"patient": session.patient_id, "since": since, "until": until}
 
 
 def _in_order(rows: list[Row[*tuple[Any, ...]]], session: Session, last_key: int = 0) -> Signals:

@@ -10,6 +10,7 @@ from app.audit import log
 from app.context.tables import context_entries, vocabulary
 from app.db import Transaction
 from app.errors import Conflict, InvalidInput, NotFound
+from app.prepared import Prepared
 from app.sessions.tables import episodes
 from inference.onsets import BEHAVIORS, Behavior
 
@@ -39,12 +40,12 @@ CLASSES: Mapping[str, Term] = {
     code: Term(name=code, kind="behavior", label=label, counts_as=code)
     for code, label in _CLASS_LABELS.items()
 }
-_ALL = vocabulary.select().order_by(vocabulary.c.key)
+_ALL = Prepared(vocabulary.select().order_by(vocabulary.c.key))
 
 
 def terms(tx: Transaction) -> dict[str, Term]:
     """By name, in the order that they were added, with the retired ones."""
-    return {row["name"]: Term(**row) for row in tx.execute(_ALL).mappings()}
+    return {row.name: Term(**row._asdict()) for row in tx.run(_ALL, {})}
 
 
 def names_of(known: Mapping[str, Term], *kinds: Kind) -> list[str]:

@@ -18,6 +18,7 @@ from app.delivery.audience import STANDING, WITH_OWNERS, may_be_told
 from app.delivery.interface import Stored
 from app.delivery.schemas import Kind
 from app.delivery.tables import deliveries, destinations
+from app.prepared import Prepared
 
 PENDING = deliveries.c.state == "pending"
 DUTY_ENDING = "duty.ending"
@@ -28,7 +29,7 @@ _TOLD = exists().where(
     deliveries.c.webhook_id == destinations.c.id, deliveries.c.alert_id == bindparam("alert_id")
 )
 # The weakest lock: it only keeps a destination from being deleted under the insert, and failing an onset.
-_LISTENING = (
+_LISTENING = Prepared(
     select(*STANDING, *destinations.c["level", "after_s"], _TOLD.label("told"))
     .select_from(WITH_OWNERS)
     .where(destinations.c.ward == bindparam("ward"))
@@ -101,7 +102,7 @@ def retry_failed(tx: Transaction, *which: ColumnElement[bool]) -> int:
 
 
 def _listening(tx: Transaction, alert: Alert) -> list[Stored]:
-    rows = tx.execute(_LISTENING, {"ward": alert.ward, "alert_id": alert.id})
+    rows = tx.run(_LISTENING, {"ward": alert.ward, "alert_id": alert.id})
     return [row for row in rows if may_be_told(row, tx.now)]
 
 

@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 
 from pydantic import BaseModel, Field
-from sqlalchemy import BigInteger, bindparam, select
+from sqlalchemy import BigInteger, ColumnElement, Exists, bindparam, exists, select
 
 from app.access.stations import station_can_sound
 from app.db import Transaction
 from app.delivery.audience import STANDING, WITH_OWNERS, may_be_told
 from app.delivery.interface import Stored
 from app.delivery.tables import destinations
+from app.prepared import Prepared
 from app.sessions.tables import COUNTED, sessions
 from app.wards.tables import wards
 
@@ -17,7 +18,7 @@ _STATION = station_can_sound(wards.c.id, bindparam("now", type_=BigInteger)).lab
 # One whose last attempt failed does not count until another succeeds.
 _WORKING = (destinations.c.ward == wards.c.id) & (destinations.c.failures_in_a_row == 0)
 _LISTENERS = select(_STATION, *STANDING).select_from(wards.outerjoin(WITH_OWNERS, _WORKING))
-_OF_ONE_WARD = _LISTENERS.where(wards.c.id == bindparam("ward"))
+_OF_ONE_WARD = Prepared(_LISTENERS.where(wards.c.id == bindparam("ward")))
 _OF_EVERY_WARD = _LISTENERS.add_columns(wards.c.id.label("ward_id"), wards.c.name).order_by(wards.c.id)
 _OPEN = select(sessions.c.ward).where(sessions.c.ended_at.is_(None), COUNTED)
 
@@ -33,8 +34,14 @@ class Coverage(BaseModel):
     webhooks: int
 
 
+def watch_hints(ward: ColumnElement[str]) -> tuple[Exists, Exists]:
+    """For a query that binds `now`: whether a station can sound, and whether anyone else may listen."""
+    working = exists().where(destinations.c.ward == ward, destinations.c.failures_in_a_row == 0)
+    return station_can_sound(ward, bindparam("now", type_=BigInteger)), working
+
+
 def is_watched(tx: Transaction, ward: str) -> bool:
-    rows = tx.execute(_OF_ONE_WARD, {"ward": ward, "now": tx.now}).all()
+    rows = tx.run(_OF_ONE_WARD, {"ward": ward, "now": tx.now})
     return any(row.station or _listens(row, tx.now) for row in rows)
 
 

@@ -15,6 +15,7 @@ from app.forecasts import checkpoints
 from app.forecasts.catching_up import CatchUp, giving_way
 from app.forecasts.memories import Memories, Stamp
 from app.forecasts.outlook import Outlook, Progress, ServedModel
+from app.forecasts.recent import RecentOutlooks
 from app.forecasts.setting import setting_of
 from app.models import registry
 from app.models.reference import ModelRef
@@ -46,18 +47,29 @@ class Forecaster:
         self._sessions: LRUCache[int, _Cached] = LRUCache(_CACHED_SESSIONS)
         self.memories = Memories()
         self.catch_up = CatchUp(self.memories)
+        self.recent = RecentOutlooks()
         self._models_lock = threading.Lock()
+        self._building = threading.Lock()
         self._sessions_lock = threading.Lock()
 
     def model(self, tx: Transaction, model_id: str) -> ServedModel:
+        """While one is being built, which can take seconds, the others go on serving."""
+        if model := self._built(model_id):
+            return model
+        with self._building:
+            if model := self._built(model_id):
+                return model
+            stored = registry.get_model(tx, model_id)
+            ref = ModelRef(id=stored.id, family=stored.family, source=stored.source)
+            labels = {name: term.label for name, term in vocabulary.terms(tx).items()}
+            model = ServedModel(ref, build_engine(registry.load_posterior(tx, model_id)), labels)
+            with self._models_lock:
+                self._models[model_id] = model
+            return model
+
+    def _built(self, model_id: str) -> ServedModel | None:
         with self._models_lock:
-            if model_id not in self._models:
-                stored = registry.get_model(tx, model_id)
-                ref = ModelRef(id=stored.id, family=stored.family, source=stored.source)
-                labels = {name: term.label for name, term in vocabulary.terms(tx).items()}
-                engine = build_engine(registry.load_posterior(tx, model_id))
-                self._models[model_id] = ServedModel(ref, engine, labels)
-            return self._models[model_id]
+            return self._models.get(model_id)
 
     def prepare(self, db: Database, session: Session, model_id: str) -> None:
         """For a reader that can wait. Afterwards the session's outlook is not `catching_up`."""

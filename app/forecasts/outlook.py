@@ -1,7 +1,8 @@
 """One session's state at one moment, from which any forecast can be computed without the database."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import attrgetter
@@ -101,6 +102,12 @@ class Progress(NamedTuple):
 
 
 @dataclass
+class _Computed:
+    standard: ForecastOut | None = None
+    paths: tuple[Hashable, NDArray[np.int16]] | None = None  # the latest asked for. A count fits 16 bits.
+
+
+@dataclass
 class Outlook:
     session: Session
     model: ServedModel
@@ -110,7 +117,14 @@ class Outlook:
     in_episode: bool
     catching_up: bool = False
     focus: tuple[float, Statistic] | None = None  # the policy's horizon and statistic
-    _standard: ForecastOut | None = field(default=None, init=False, repr=False, compare=False)
+    made_at: int = 0  # by the service's clock, whereas `at` follows the client's
+    _computed: _Computed = field(default_factory=_Computed, init=False, repr=False, compare=False)
+
+    def with_session(self, session: Session) -> "Outlook":
+        """A newer reading of the same session. What either has computed, the other need not."""
+        twin = copy(self)
+        twin.session = session
+        return twin
 
     @property
     def minutes(self) -> float:
@@ -119,9 +133,9 @@ class Outlook:
     # Python 3.11's cached_property has one lock for all instances, so an alert would queue behind a board.
     @property
     def standard_forecast(self) -> ForecastOut:
-        if self._standard is None:
-            self._standard = self.forecast(STANDARD_HORIZONS)
-        return self._standard
+        if self._computed.standard is None:
+            self._computed.standard = self.forecast(STANDARD_HORIZONS)
+        return self._computed.standard
 
     def forecast(self, horizons: Sequence[float]) -> ForecastOut:
         numbers = self.model.engine.forecast(self.progress.state, self.minutes, horizons)
@@ -155,4 +169,8 @@ class Outlook:
         return Headline(horizon_min=horizon, statistic=statistic, p_onset=p_onset)
 
     def count_paths(self, horizons: Sequence[float], seed: int) -> NDArray[np.int64]:
-        return self.model.engine.count_paths(self.progress.state, self.minutes, horizons, seed)
+        asked, known = (tuple(horizons), seed), self._computed.paths
+        if known is None or known[0] != asked:
+            paths = self.model.engine.count_paths(self.progress.state, self.minutes, horizons, seed)
+            known = self._computed.paths = asked, paths.astype(np.int16)
+        return known[1].astype(np.int64)

@@ -8,9 +8,15 @@ from app.audit import log
 from app.db import Transaction
 from app.errors import NotFound
 from app.patients.tables import former_ids, patients
+from app.prepared import Prepared
 
-_BY_ID = patients.select().where(patients.c.id == bindparam("id"))
-_LOCK_BY_ID = _BY_ID.with_for_update(key_share=True)
+_WITH_ID = patients.select().where(patients.c.id == bindparam("id"))
+_BY_ID, _LOCK_BY_ID = Prepared(_WITH_ID), Prepared(_WITH_ID.with_for_update(key_share=True))
+_MERGES_SINCE = Prepared(
+    select(former_ids.c.patient_id)
+    .where(former_ids.c.id == bindparam("id"), former_ids.c.merged_at >= bindparam("at"))
+    .order_by(former_ids.c.key)
+)
 
 
 @dataclass
@@ -29,8 +35,8 @@ class Patient:
 
 
 def find(tx: Transaction, patient_id: str, *, lock: bool = False) -> Patient | None:
-    row = tx.execute(_LOCK_BY_ID if lock else _BY_ID, {"id": patient_id}).first()
-    return None if row is None else Patient(*row)
+    rows = tx.run(_LOCK_BY_ID if lock else _BY_ID, {"id": patient_id})
+    return Patient(*rows[0]) if rows else None
 
 
 def get(tx: Transaction, patient_id: str, *, lock: bool = False) -> Patient:
@@ -58,6 +64,5 @@ def audit(tx: Transaction, actor: log.Actor, action: str, patient: Patient, **de
 
 def present_id(tx: Transaction, patient_id: str, at: int) -> str:
     """Whom `patient_id` meant at `at`. After a merge the id is free, and may name somebody else."""
-    merges = select(former_ids.c.patient_id).filter_by(id=patient_id).where(former_ids.c.merged_at >= at)
-    merged_into = tx.scalar(merges.order_by(former_ids.c.key).limit(1))
-    return patient_id if merged_into is None or find(tx, patient_id) else str(merged_into)
+    merges = tx.run(_MERGES_SINCE, {"id": patient_id, "at": at})
+    return patient_id if not merges or find(tx, patient_id) else str(merges[0].patient_id)

@@ -45,6 +45,18 @@ def note_arrival(tx: Transaction, caller: Caller, session: Session) -> None:
 
 
 def warning(tx: Transaction, caller: Caller, session: Session) -> str | None:
+    if standing := standing_warning(session, tx.now):
+        return standing
+    if (late_by := _lateness(tx, caller, session) or 0) > _WORTH_A_WARNING:
+        return (
+            f"This onset is {_about(late_by)} old, and was judged as past. If it has only just "
+            f"happened, the client's clock is slow. {_ADVICE}"
+        )
+    return None
+
+
+def standing_warning(session: Session, now: int) -> str | None:
+    """What holds whether or not the request brings an onset."""
     if not session.is_open:
         return None
     if session.clock_lag:
@@ -52,14 +64,9 @@ def warning(tx: Transaction, caller: Caller, session: Session) -> str | None:
             f"The clock of this session's client seems {_about(session.clock_lag)} slow. Its onsets are "
             f"judged as live, but stored at the times that it gives. {_ADVICE}"
         )
-    ahead = max(session.started_at, session.last_episode_at or 0) - tx.now
+    ahead = max(session.started_at, session.last_episode_at or 0) - now
     if ahead > _ON_TIME:
         return f"An entry is {_about(ahead)} in the future, so a client's clock seems fast. {_ADVICE}"
-    if (late_by := _lateness(tx, caller, session) or 0) > _WORTH_A_WARNING:
-        return (
-            f"This onset is {_about(late_by)} old, and was judged as past. If it has only just "
-            f"happened, the client's clock is slow. {_ADVICE}"
-        )
     return None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from sqlalchemy import ColumnElement, bindparam, select
 
 from app.db import Database, Transaction
+from app.prepared import Prepared
 from app.sessions import store
 from app.sessions.store import Session
 from app.sessions.tables import COUNTED, episodes, sessions
@@ -16,8 +17,8 @@ _SESSIONS_PER_READ = 200
 _LIVE = select(*episodes.c["session_key", "at", "ended_at", "behavior"]).where(
     episodes.c.retracted_at.is_(None)
 )
-_CHANGED_SINCE = _LIVE.where(
-    episodes.c.session_key == bindparam("key"), episodes.c.revision > bindparam("revision")
+_CHANGED_SINCE = Prepared(
+    _LIVE.where(episodes.c.session_key == bindparam("key"), episodes.c.revision > bindparam("revision"))
 )
 _LAST_CHANGED = _LIVE.join_from(episodes, sessions).where(
     sessions.c.key.in_(bindparam("keys", expanding=True)), episodes.c.revision == sessions.c.revision
@@ -27,7 +28,7 @@ _LAST_CHANGED = _LIVE.join_from(episodes, sessions).where(
 def episodes_of(tx: Transaction, session: Session, since_revision: int = -1) -> list[Episode]:
     if session.revision - since_revision == len(session.just_recorded):
         return session.just_recorded
-    rows = tx.execute(_CHANGED_SINCE, {"key": session.key, "revision": since_revision})
+    rows = tx.run(_CHANGED_SINCE, {"key": session.key, "revision": since_revision})
     return [session.episode(at, ended_at, behavior) for _, at, ended_at, behavior in rows]
 
 

@@ -9,6 +9,7 @@ from app.audit.log import Actor
 from app.clock import MINUTE
 from app.db import Transaction
 from app.errors import Conflict, InvalidInput, NotFound
+from app.prepared import Prepared
 from app.sessions import times
 from app.sessions.observation import audit
 from app.sessions.schemas import EpisodeChange, EpisodeDetails, EpisodeOut, NewEpisode
@@ -16,10 +17,12 @@ from app.sessions.store import MAX_EPISODES, Session
 from app.sessions.tables import episodes
 
 _Stored = Mapping[Any, Any]
-_BY_ID = episodes.select().where(episodes.c.session_key == bindparam("key"), episodes.c.id == bindparam("id"))
+_BY_ID = Prepared(
+    episodes.select().where(episodes.c.session_key == bindparam("key"), episodes.c.id == bindparam("id"))
+)
 # Whether an episode was first posted as ongoing: see `_as_posted`.
 WAS_HELD = episodes.c.as_posted.endswith(" True")
-_INSERT = episodes.insert().inline()
+_INSERT = Prepared(episodes.insert().inline())
 _DETAILS = frozenset(EpisodeDetails.model_fields)
 _CLEARED_BY_NULL = _DETAILS | {"ended_at"}
 # An onset this recent is happening now, and is not an offline tablet's backlog.
@@ -63,7 +66,7 @@ def record(tx: Transaction, actor: Actor, session: Session, new: NewEpisode) -> 
         "recorded_by": actor.name,
         **{name: getattr(new, name) for name in _DETAILS},
     }
-    tx.execute(_INSERT, row)
+    tx.run(_INSERT, row)
     session.just_recorded.append(session.episode(at, new.ended_at, new.behavior))
     episode = describe(row, session)
     audit(tx, actor, "episode.recorded", session, episode=episode.model_dump())
@@ -126,7 +129,7 @@ def _repeated(stored: _Stored, session: Session, new: NewEpisode) -> EpisodeOut:
 
 
 def _find(tx: Transaction, session: Session, episode_id: str) -> _Stored | None:
-    return tx.execute(_BY_ID, {"key": session.key, "id": episode_id}).mappings().first()
+    return next((row._asdict() for row in tx.run(_BY_ID, {"key": session.key, "id": episode_id})), None)
 
 
 def _get(tx: Transaction, session: Session, episode_id: str) -> _Stored:

@@ -1,24 +1,25 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi import Body as RequestBody
 from pydantic import ValidationError
 
 from app.access.caller import Caller
-from app.access.guards import Observer, Viewer
+from app.access.guards import Bearer, Observer, Viewer, admit
 from app.alerts.answers import BatchRecorded, Heartbeat, HelpCalled, Recorded
 from app.alerts.help import call_for_help
 from app.alerts.monitor import judge
 from app.alerts.standing import judge_for
+from app.bedside.heartbeat import heartbeat
 from app.census import stays
-from app.clock import rfc3339
 from app.db import Transaction
 from app.delivery.watched import is_watched
-from app.errors import Conflict, Refusal, TooLarge
+from app.errors import Refusal, TooLarge
 from app.http.fields import PatientId
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
+from app.http.threads import OneThreadRoute
 from app.services import AppServices, Services
 from app.sessions import observation, recording, store
 from app.sessions.access import left_behind, require_access, visible_session
@@ -37,7 +38,7 @@ from app.sessions.schemas import (
 from app.sessions.store import Session
 from app.sessions.tables import episodes, sessions
 
-router = APIRouter(prefix="/v1/sessions", tags=["sessions"])
+router = APIRouter(prefix="/v1/sessions", tags=["sessions"], route_class=OneThreadRoute)
 _MAX_BATCH = 1000
 
 
@@ -75,25 +76,19 @@ def list_sessions(
         )
     with services.db.read() as tx:
         rows, cursor = paging.fetch(tx, query, sessions.c.started_at, sessions.c.key, descending=True)
-    return Page(items=[SessionOut.of(Session.of(row)) for row in rows], next=cursor)
+    return Page(items=[SessionOut.of(services.heard.add_to(Session.of(row))) for row in rows], next=cursor)
 
 
 @router.get("/{id}")
 def read_session(id: str, caller: Viewer, services: AppServices) -> SessionOut:
     with services.db.read() as tx:
-        return SessionOut.of(visible_session(tx, caller, id))
+        return SessionOut.of(services.heard.add_to(visible_session(tx, caller, id)))
 
 
-@router.post("/{id}/heartbeat")
-def heartbeat(id: str, caller: Observer, services: AppServices) -> Heartbeat:
+@router.post("/{id}/heartbeat", name="heartbeat")
+def answer_heartbeat(id: str, request: Request, bearer: Bearer) -> Heartbeat:
     """Says that the patient is still being observed. 409 once the session has ended."""
-    with services.db.write() as tx:
-        session = visible_session(tx, caller, id, lock=True)
-        if session.ended_at is not None:
-            raise Conflict(f"the session ended at {rfc3339(session.ended_at)}", server_time=rfc3339(tx.now))
-        session.note_contact(tx.now)
-        standing = _judge(tx, services, caller, session)
-    return Heartbeat(**standing(), session=SessionOut.of(session), server_time=services.db.clock())
+    return heartbeat(id, admit(request, bearer, "observer"), request.app.state.services)
 
 
 @router.post("/{id}/handover")

@@ -59,9 +59,9 @@ class SessionOut(BaseModel):
     cut_off: bool = Field(default=False, description="It has ended by itself, and still raises alerts.")
 
     @classmethod
-    def of(cls, session: Session) -> Self:
+    def of(cls, session: Session, **more: Any) -> Self:
         void = session.voided_at is not None
-        return cls(**vars(session), session_id=session.id, in_episode=session.in_episode, void=void)
+        return cls(**vars(session), session_id=session.id, in_episode=session.in_episode, void=void, **more)
 
 
 class EpisodeDetails(Body):

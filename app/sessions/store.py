@@ -1,16 +1,17 @@
 """Session rows. Whoever changes a session, its episodes or its alerts locks its row first."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
-from sqlalchemy import BigInteger, ColumnElement, Row, Select, bindparam, case, func, select, tuple_
+from sqlalchemy import BigInteger, ColumnElement, Select, bindparam, case, func, select, tuple_
 
 from app.clock import DAY
 from app.db import Transaction
 from app.errors import NotFound
 from app.patients import store as patients
 from app.patients.tables import patients as patient_rows
+from app.prepared import Prepared
 from app.sessions.tables import COUNTED, sessions
 from inference.continuation import continues
 from inference.onsets import Behavior, Episode
@@ -60,7 +61,7 @@ class Session:
     amended: bool = False
 
     @classmethod
-    def of(cls, row: Row[*tuple[Any, ...]]) -> Self:
+    def of(cls, row: Sequence[Any]) -> Self:
         return cls(**dict(zip(_COLUMNS, row, strict=True)))
 
     @property
@@ -117,9 +118,9 @@ _CHANGING = (
     "stored_episodes",
     "ongoing_episodes",
 )
-_BY_ID = sessions.select().where(sessions.c.id == bindparam("id"))
-_LOCK_BY_ID = _BY_ID.with_for_update(key_share=True)
-_SAVE = sessions.update().where(sessions.c.key == bindparam("session_key"))
+_WITH_ID = sessions.select().where(sessions.c.id == bindparam("id"))
+_BY_ID, _LOCK_BY_ID = Prepared(_WITH_ID), Prepared(_WITH_ID.with_for_update(key_share=True))
+_SAVE = Prepared(sessions.update().where(sessions.c.key == bindparam("session_key")))
 _PLACE = tuple_(sessions.c.started_at, sessions.c.key)
 _PREDECESSOR = (
     sessions.select()
@@ -133,20 +134,47 @@ _PREDECESSOR = (
     .order_by(sessions.c.ended_at.desc(), sessions.c.started_at.desc(), sessions.c.key.desc())
     .limit(1)
 )
+_OPEN = (
+    sessions.select()
+    .where(sessions.c.ward.in_(bindparam("wards", expanding=True)), sessions.c.ended_at.is_(None), COUNTED)
+    .order_by(sessions.c.started_at, sessions.c.key)
+)
+_LOCK_WATCHED = Prepared(
+    sessions.select()
+    .where(sessions.c.patient_id == bindparam("patient"), COUNTED)
+    .where(sessions.c.ended_at.is_(None) | sessions.c.cut_off)
+    .order_by(sessions.c.key)
+    .with_for_update(key_share=True)
+)
+_OUTDATE = (
+    sessions.update()
+    .where(sessions.c.patient_id == bindparam("patient"), sessions.c.started_at >= bindparam("since"))
+    .values(
+        past_revision=sessions.c.past_revision + 1,
+        next_check_at=case(
+            (sessions.c.ended_at.is_(None), bindparam("now", type_=BigInteger)),
+            else_=sessions.c.next_check_at,
+        ),
+    )
+)
+_OUTDATE_ALL = Prepared(_OUTDATE)
 _IS_DUE = sessions.c.next_check_at <= bindparam("now")
 _DUE_KEYS = select(sessions.c.key).where(_IS_DUE).order_by(sessions.c.next_check_at).limit(bindparam("most"))
 _CLAIM = (
     sessions.select()
-    .where(sessions.c.key == bindparam("key"), _IS_DUE)
+    .where(sessions.c.key.in_(bindparam("keys", expanding=True)), _IS_DUE)
     .with_for_update(key_share=True, skip_locked=True)
 )
 
 
+def by_id(tx: Transaction, session_id: str, *, lock: bool = False) -> Session | None:
+    return next(map(Session.of, tx.run(_LOCK_BY_ID if lock else _BY_ID, {"id": session_id})), None)
+
+
 def get(tx: Transaction, session_id: str, *, lock: bool = False) -> Session:
-    row = tx.execute(_LOCK_BY_ID if lock else _BY_ID, {"id": session_id}).first()
-    if row is None:
-        raise NotFound(f"there is no session {session_id!r}")
-    return Session.of(row)
+    if session := by_id(tx, session_id, lock=lock):
+        return session
+    raise NotFound(f"there is no session {session_id!r}")
 
 
 def find(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Session]:
@@ -155,7 +183,7 @@ def find(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Session]:
 
 
 def open_sessions(tx: Transaction, *wards: str) -> list[Session]:
-    return find(tx, sessions.c.ward.in_(wards), sessions.c.ended_at.is_(None), COUNTED)
+    return [Session.of(row) for row in tx.execute(_OPEN, {"wards": wards}).all()]
 
 
 def lock(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Session]:
@@ -165,8 +193,7 @@ def lock(tx: Transaction, *conditions: ColumnElement[bool]) -> list[Session]:
 
 def lock_watched(tx: Transaction, patient_id: str) -> list[Session]:
     """The patient's sessions that can raise risk alerts: the open one, and any that were cut off."""
-    watched = sessions.c.ended_at.is_(None) | sessions.c.cut_off
-    return lock(tx, sessions.c.patient_id == patient_id, watched, COUNTED)
+    return [Session.of(row) for row in tx.run(_LOCK_WATCHED, {"patient": patient_id})]
 
 
 def predecessor(tx: Transaction, session: Session) -> Session | None:
@@ -191,7 +218,7 @@ def latest_of(tx: Transaction, patient_ids: Collection[str] | Select[str]) -> li
 
 
 def save(tx: Transaction, session: Session) -> None:
-    tx.execute(_SAVE, {"session_key": session.key} | {name: getattr(session, name) for name in _CHANGING})
+    tx.run(_SAVE, {"session_key": session.key} | {name: getattr(session, name) for name in _CHANGING})
     if session.amended and session.counts:
         past_changed(tx, session.patient_id, session.started_at, sessions.c.key != session.key)
     session.amended = False
@@ -200,7 +227,7 @@ def save(tx: Transaction, session: Session) -> None:
 def change(tx: Transaction, session: Session, **values: object) -> None:
     """Store what `save` leaves out because it seldom changes."""
     vars(session).update(values)
-    tx.execute(_SAVE, {"session_key": session.key} | values)
+    tx.run(_SAVE, {"session_key": session.key} | values)
 
 
 def past_changed(tx: Transaction, patient_id: str, since_ms: int, *only: ColumnElement[bool]) -> None:
@@ -212,18 +239,24 @@ def past_changed(tx: Transaction, patient_id: str, since_ms: int, *only: ColumnE
 
 def outdate(tx: Transaction, patient_id: str, since_ms: int, *only: ColumnElement[bool]) -> None:
     """`past_changed` for the end of an open session, which a new session's insert waits for anyway."""
-    later = sessions.update().filter_by(patient_id=patient_id).where(sessions.c.started_at >= since_ms, *only)
-    next_check_at = case((sessions.c.ended_at.is_(None), tx.now), else_=sessions.c.next_check_at)
-    tx.execute(later.values(past_revision=sessions.c.past_revision + 1, next_check_at=next_check_at))
+    values = {"patient": patient_id, "since": since_ms, "now": tx.now}
+    if only:
+        tx.execute(_OUTDATE.where(*only), values)
+    else:
+        tx.run(_OUTDATE_ALL, values)
 
 
 def due_keys(tx: Transaction, most: int) -> list[int]:
     return list(tx.execute(_DUE_KEYS, {"now": tx.now, "most": most}).scalars())
 
 
+def claim_due(tx: Transaction, keys: Sequence[int]) -> list[Session]:
+    """Locks those that are still due, and that nobody else has locked."""
+    return [Session.of(row) for row in tx.execute(_CLAIM, {"keys": keys, "now": tx.now})]
+
+
 def claim_if_due(tx: Transaction, key: int) -> Session | None:
-    row = tx.execute(_CLAIM, {"key": key, "now": tx.now}).first()
-    return None if row is None else Session.of(row)
+    return next(iter(claim_due(tx, [key])), None)
 
 
 def check_again(tx: Transaction, *conditions: ColumnElement[bool]) -> None:

@@ -1,16 +1,16 @@
 """Finds the `session` and `forecast` messages that subscribers have not had yet."""
 
 import json
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from app.alerts.policies import outlook_under, policies_in_force
-from app.clock import SECOND
+from app.alerts.policies import basis_under, policies_in_force, recent_outlook_under
 from app.db import Transaction
 from app.forecasts.outlook import Outlook
+from app.forecasts.recent import FORECAST_LASTS
 from app.models.registry import active_model_id
 from app.services import Services
 from app.sessions import store
@@ -19,16 +19,14 @@ from app.sessions.schemas import SessionOut
 from app.sessions.store import Session
 from app.sessions.tables import sessions
 
-# Risk decays without any episode, so a forecast is sent again at this age.
-_REFRESH_AFTER = 10 * SECOND
-
 
 class _Sent(NamedTuple):
     ward: str
     facts: object = None
     basis: object = None
-    at: int = 0
+    made_at: int = 0
     revision: int = 0
+    contact: int | None = None
 
 
 @dataclass
@@ -36,12 +34,15 @@ class WardNews:
     sessions: dict[str, Session | None] = field(default_factory=dict)  # None if erased or transferred
     outlooks: list[Outlook] = field(default_factory=list)
 
-    def messages(self) -> list[tuple[Hashable, str]]:
+    def messages(self, give_way: Callable[[], None] = lambda: None) -> list[tuple[Hashable, str]]:
         """Each with its topic. This computes the forecasts, so it runs after the transaction."""
         changed = [
             _message("session", id, SessionOut.of(s) if s else None) for id, s in self.sessions.items()
         ]
-        return changed + [_message("forecast", o.session.id, o.standard_forecast) for o in self.outlooks]
+        for outlook in self.outlooks:
+            give_way()
+            changed.append(_message("forecast", outlook.session.id, outlook.standard_forecast))
+        return changed
 
 
 class ForecastFeed:
@@ -75,18 +76,18 @@ class ForecastFeed:
                 news[before.ward].sessions[session.id] = None
                 before = _Sent(session.ward)
             policy = policy_of(session.ward, session.patient_id)
-            facts = (session.last_contact_at, session.in_episode, session.handover_id, session.patient_id)
-            stale = tx.now - session.observed_until >= policy.stale_after_ms
-            basis = (model_id, session.revision, session.past_revision, stale, policy.focus)
-            due = basis != before.basis or tx.now - before.at >= _REFRESH_AFTER
-            sent[session.id] = _Sent(
-                session.ward, facts, basis, tx.now if due else before.at, session.revision
-            )
-            if facts != before.facts:
+            facts = (session.in_episode, session.handover_id, session.patient_id)
+            basis = basis_under(session, tx.now, model_id, policy)
+            due = basis != before.basis or tx.now - before.made_at >= FORECAST_LASTS
+            # Contact alone is no news, and waits for the next forecast.
+            if facts != before.facts or (due and session.last_contact_at != before.contact):
                 news[session.ward].sessions[session.id] = session
+                before = before._replace(facts=facts, contact=session.last_contact_at)
             if due:
-                outlook = outlook_under(tx, self._services.forecaster, session, model_id, policy)
+                outlook = recent_outlook_under(tx, self._services.forecaster, session, model_id, policy)
                 news[session.ward].outlooks.append(outlook)
+                before = before._replace(basis=basis, made_at=outlook.made_at, revision=session.revision)
+            sent[session.id] = before
         return sent
 
     def _note_gone(self, tx: Transaction, news: dict[str, WardNews], gone: set[str]) -> None:

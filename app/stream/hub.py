@@ -5,7 +5,7 @@ import json
 import logging
 import time
 from collections import defaultdict
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager, suppress
 from datetime import datetime
@@ -19,7 +19,7 @@ from app.background import log_failure
 from app.clock import rfc3339, to_ms
 from app.errors import Unavailable
 from app.services import Services
-from app.stream.forecast_feed import ForecastFeed
+from app.stream.forecast_feed import ForecastFeed, WardNews
 from app.stream.subscriber import Subscriber
 
 _log = logging.getLogger(__name__)
@@ -140,20 +140,25 @@ class Hub:
         # Whoever subscribes during the read has a newer snapshot than these messages.
         audiences = {ward: list(members) for ward, members in self._subscribers.items()}
         resend = {ward: self._resend.pop(ward, ()) for ward in audiences}
-        give_way_until = time.monotonic() + _GIVE_WAY_S
-        found = await self._off_loop(self._in_a_lull, partial(self._feed.news, resend), give_way_until)
+        give_way = partial(self._give_way, time.monotonic() + _GIVE_WAY_S)
+        found = await self._off_loop(self._read_news, resend, give_way)
         started = time.monotonic()
         for turn, (ward, news) in enumerate(found.items()):
             # Wards take turns, because an alert that meets all their forecasts at once is late.
             await asyncio.sleep(started + turn * _POLL_S / len(found) - time.monotonic())
-            for topic, message in await self._off_loop(self._in_a_lull, news.messages, give_way_until):
+            for topic, message in await self._off_loop(news.messages, give_way):
                 for subscriber in audiences[ward]:
                     subscriber.offer_newest(topic, message)
 
-    def _in_a_lull(self, work: Callable[[], _Result], give_way_until: float) -> _Result:
+    def _read_news(
+        self, resend: Mapping[str, Iterable[str]], give_way: Callable[[], None]
+    ) -> dict[str, WardNews]:
+        give_way()
+        return self._feed.news(resend)
+
+    def _give_way(self, until: float) -> None:
         """Any write may be raising an alert, and threads that run together slow each other down."""
-        self._services.db.wait_for_lull(give_way_until - time.monotonic())
-        return work()
+        self._services.db.wait_for_lull(until - time.monotonic())
 
     async def _push_heartbeat(self) -> None:
         """A heartbeat vouches for the whole path, so none is sent while any part of it is failing."""

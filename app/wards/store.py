@@ -1,6 +1,7 @@
 """Creates and finds wards."""
 
 from pydantic import BaseModel
+from sqlalchemy import bindparam
 
 from app.audit import log
 from app.db import Transaction
@@ -8,6 +9,7 @@ from app.errors import NotFound
 from app.wards.tables import wards
 
 DEFAULT_WARD = "main"
+_BY_ID = wards.select().where(wards.c.id == bindparam("id"))
 
 
 class Ward(BaseModel):
@@ -21,7 +23,7 @@ def list_wards(tx: Transaction) -> list[Ward]:
 
 
 def require_ward(tx: Transaction, ward: str) -> Ward:
-    row = tx.execute(wards.select().where(wards.c.id == ward)).first()
+    row = tx.execute(_BY_ID, {"id": ward}).first()
     if row is None:
         raise NotFound(f"there is no ward {ward!r}: an admin can add it with `wardcast ward create`")
     return Ward(**row._mapping)

@@ -110,3 +110,7 @@ def test_a_rule_may_use_the_mean_and_a_whole_day_and_the_board_shows_its_chance(
     assert (headline["horizon_min"], headline["statistic"]) == (1440, "mean")
     assert headline["p_onset"]["mean"] == pytest.approx(sum(1 - math.exp(-1440 * mu) for mu in rates) / 3)
     assert "in the next 24 hours reached 34%" in tile["alert"]["explanation"]
+
+
+def test_no_policy_is_suggested_for_a_ward_that_does_not_exist(ward):
+    assert "no ward" in refusal(ward.api.post("/v1/wards/nowhere/policy/suggestions", json={}), 404)

@@ -23,6 +23,9 @@ class Witness:
         seconds["readyz"] = time.monotonic() - began
         self._stream.until(lambda message: cause in message.get("detail", ""))
         assert cause in ok(self._api.get("/readyz"), 503)["detail"]
+        beat = self._api.post(f"{self._path}/heartbeat").json()
+        assert cause in (beat.get("detail") or beat["warning"])
+        seconds["tablet"] = time.monotonic() - began
         refused = self.record()
         assert cause in ok(refused, 503)["detail"] and refused.headers["retry-after"]
         seconds["a write's refusal"] = refused.elapsed.total_seconds()

@@ -3,12 +3,14 @@
 import { followCoverage } from "./admin/coverage.js";
 import { account, checkIn, currentWard, may, refreshAccount } from "./core/account.js";
 import { ApiError, ignoreApiError } from "./core/api.js";
+import { stamp, stopwatch } from "./core/clock.js";
 import { device } from "./core/device.js";
 import { fill, h, patch } from "./core/dom.js";
 import { keepForOffline } from "./core/release.js";
 import { Scope } from "./core/scope.js";
 import { button, empty } from "./core/widgets.js";
 import { followTaps } from "./phone/tapped.js";
+import { isInContact } from "./recorder/observation.js";
 import { outbox } from "./recorder/outbox.js";
 import { startSending } from "./recorder/sender.js";
 import { recording } from "./recorder/sessions.js";
@@ -22,6 +24,8 @@ import { stayOnDuty } from "./station/duty.js";
 import { feed } from "./station/feed.js";
 
 const CHECK_IN_MS = 10_000;
+const CHECK_IN_WHILE_RECORDING_MS = 120_000;
+let sinceCheckIn = () => Infinity;
 const view = document.getElementById("view");
 let shown = { name: null, title: "Wardcast", scope: new Scope() };
 
@@ -80,6 +84,13 @@ function onLoginChange() {
   else showScreen();
 }
 
+/** A hospital has hundreds of tablets, and their heartbeats already tell of a lost login or server. */
+async function checkInIfDue() {
+  if (isInContact() && !stamp().guess && sinceCheckIn() < CHECK_IN_WHILE_RECORDING_MS) return;
+  sinceCheckIn = stopwatch();
+  await checkIn();
+}
+
 async function start() {
   applyTheme();
   // A device that is known opens at once, whatever the network is doing.
@@ -94,7 +105,7 @@ async function start() {
   for (const source of [account, feed, outbox, device]) page.on(source, "change", drawFrame);
   for (const type of ["online", "focus"]) page.on(window, type, checkIn);
   showScreen();
-  page.every(CHECK_IN_MS, checkIn);
+  page.every(CHECK_IN_MS, checkInIfDue);
   page.every(1000, drawFrame);
   startSending(page);
   rearmOnGesture(page);

@@ -12,6 +12,13 @@ import { hasContext } from "./vocabulary.js";
 const HEARTBEAT_MS = 3000;
 const LIVE_FOR_MS = 9000;
 const REREAD_MS = 20_000;
+// For what no revision tells of, such as a colleague's note.
+const REREAD_UNCHANGED_MS = 120_000;
+
+let sinceHeard = () => Infinity;
+
+/** Whether heartbeats are being answered, which shows that the login holds and the server can be reached. */
+export const isInContact = () => sinceHeard() < 2 * HEARTBEAT_MS;
 
 /** Announces "change", and "alert-gone" with an alert that the server no longer reports. */
 export class Observation extends EventTarget {
@@ -22,6 +29,8 @@ export class Observation extends EventTarget {
   #age = stopwatch();
   #deliveries = 0;
   #sinceRead = () => Infinity;
+  /** The session's revision, as far as the lists know it. */
+  #listed = null;
   #sinceWarning = () => Infinity;
   #warning = null;
 
@@ -69,6 +78,7 @@ export class Observation extends EventTarget {
   #delivered({ step, answer }) {
     if (step.context || !isSameSession(step.session, this.first)) return;
     this.#deliveries += 1;
+    if (answer?.revision === this.#listed + 1 && this.#listed !== null) this.#listed = answer.revision;
     if (answer?.forecast) this.#hear(answer, stopwatch());
     // After the step has left the outbox.
     if (!step.episode) setTimeout(() => this.#contactOnceSent(step));
@@ -86,8 +96,9 @@ export class Observation extends EventTarget {
     [this.#age, this.failure] = [age, null];
     if (answer.warning) [this.#warning, this.#sinceWarning] = [answer.warning, age];
     hearOfHelp(recording(), answer);
-    if (before && before.id !== answer.alert?.id)
-      this.dispatchEvent(new CustomEvent("alert-gone", { detail: before }));
+    if (!before || before.id === answer.alert?.id) return;
+    this.#listed = null; // the station may have recorded its response
+    this.dispatchEvent(new CustomEvent("alert-gone", { detail: before }));
   }
 
   /** A hidden page makes none: nobody can be recording on it, and the station should hear of that. */
@@ -100,7 +111,7 @@ export class Observation extends EventTarget {
     } catch (error) {
       ignoreApiError(error);
       if (this.scope.closed) return;
-      this.failure = error.status;
+      [this.failure, sinceHeard] = [error.status, () => Infinity];
       // Before the outbox is read, a start may still be waiting in it.
       if (error.status === 404 && outbox.loaded && !stepsOf(this.first).some(({ kind }) => kind === "start"))
         setRecording({ ...recording(), missing: true });
@@ -117,13 +128,15 @@ export class Observation extends EventTarget {
     );
     if (!answer) return this.#read();
     if (this.scope.closed) return;
+    sinceHeard = age;
     const news = answer.forecast.onsets !== this.latest?.forecast.onsets;
     this.#adopt(answer.session, deliveries);
     if (this.scope.closed || deliveries !== this.#deliveries) return;
     this.#hear(answer, age);
     announce(this);
     // Not awaited: a slow list must not hold up the next contact.
-    if (news || this.#sinceRead() > REREAD_MS) this.#readEntries().catch(ignoreApiError);
+    const lasts = answer.revision === this.#listed ? REREAD_UNCHANGED_MS : REREAD_MS;
+    if (news || this.#sinceRead() > lasts) this.#readEntries(answer.revision).catch(ignoreApiError);
   }
 
   async #read() {
@@ -134,10 +147,13 @@ export class Observation extends EventTarget {
     if (!this.scope.closed && this.#sinceRead() > REREAD_MS) await this.#readEntries();
   }
 
-  async #readEntries() {
-    if (await this.episodes.read()) this.#sinceRead = stopwatch();
-    if (this.scope.closed || this.first.second || !hasContext()) return;
-    await this.context.read();
+  async #readEntries(revision = null) {
+    this.#listed = null;
+    let isWhole = await this.episodes.read();
+    if (isWhole) this.#sinceRead = stopwatch();
+    if (!this.scope.closed && !this.first.second && hasContext())
+      isWhole = (await this.context.read()) && isWhole;
+    if (isWhole) this.#listed = revision;
     if (!this.scope.closed) announce(this);
   }
 

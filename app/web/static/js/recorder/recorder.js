@@ -1,7 +1,7 @@
 // The recorder: it lays its parts out, and keeps them on the session that is being recorded.
 
 import { ignoreApiError } from "../core/api.js";
-import { now } from "../core/clock.js";
+import { now, stopwatch } from "../core/clock.js";
 import { keepAwake } from "../core/device.js";
 import { fill, h, patch } from "../core/dom.js";
 import { duration, plural, timeOfDay, when } from "../core/format.js";
@@ -20,7 +20,7 @@ import { askHowToJoin, roomName } from "./joining.js";
 import { askToEnd, askToHandOver } from "./leaving.js";
 import { drawMessages } from "./messages.js";
 import { openMore } from "./more.js";
-import { Observation } from "./observation.js";
+import { Observation, isInContact } from "./observation.js";
 import { outbox } from "./outbox.js";
 import { isForShortcuts } from "./pads.js";
 import { isDueToCarryOn, isDueToRoll } from "./rollover.js";
@@ -31,6 +31,7 @@ import { readButtons, readVocabulary } from "./vocabulary.js";
 
 const LISTED_AT_FIRST = 50;
 const REREAD_PATIENT_MS = 20_000;
+const REREAD_IN_CONTACT_MS = 55_000;
 
 export class Recorder {
   #top = h("div.heading");
@@ -81,7 +82,13 @@ export class Recorder {
       scope.on(this.#observation, "change", () => this.#draw());
       scope.on(this.#observation, "alert-gone", ({ detail }) => noteAlertGone(detail));
       scope.on(outbox, "delivered", ({ detail }) => detail.step.kind === "start" && this.#readPatient());
-      scope.every(REREAD_PATIENT_MS, () => this.#readPatient());
+      let sinceRead = () => Infinity;
+      scope.every(REREAD_PATIENT_MS, async () => {
+        // Heartbeats tell of a transfer or a discharge, which leaves only the plan and the buttons.
+        if (isInContact() && sinceRead() < REREAD_IN_CONTACT_MS) return;
+        sinceRead = stopwatch();
+        await this.#readPatient();
+      });
     }
     this.#draw();
   }

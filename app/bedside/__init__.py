@@ -1,0 +1,1 @@
+"""What a recording tablet is told every few seconds."""
