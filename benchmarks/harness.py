@@ -5,9 +5,12 @@ import json
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import psutil
+import psycopg
 
 from app.migrate import open_database
 from app.models import registry
@@ -59,6 +62,30 @@ class Client:
     def start(self, patient: str, ward: str = "main", **fields: str) -> str:
         """Returns the session's path."""
         return "/v1/sessions/" + self("/v1/sessions", {"patient_id": patient, "ward": ward, **fields})["id"]
+
+
+class Meter:
+    """The processor time of a server, and of its PostgreSQL if it has one."""
+
+    def __init__(self, pid: int, database_url: str) -> None:
+        self._server, self._postgres = psutil.Process(pid), None
+        if database_url.startswith("postgresql"):
+            with psycopg.connect(database_url.replace("+psycopg", "")) as connection:
+                self._postgres = psutil.Process(connection.info.backend_pid).parent()
+        self._last = self._read()
+
+    def cores(self) -> tuple[float, float]:
+        """The server's and the database's, since the last call."""
+        before, self._last = self._last, self._read()
+        seconds, server, database = (now - then for now, then in zip(self._last, before, strict=True))
+        return server / seconds, database / seconds
+
+    def _read(self) -> tuple[float, float, float]:
+        database = 0.0
+        for process in [self._postgres, *self._postgres.children()] if self._postgres else []:
+            with suppress(psutil.NoSuchProcess):
+                database += sum(process.cpu_times()[:4])  # with its children that have ended
+        return time.perf_counter(), sum(self._server.cpu_times()[:2]), database
 
 
 def milliseconds(seconds: float) -> str:

@@ -7,7 +7,7 @@ from benchmarks.results import show
 from tests.support.served import admin_token
 
 _OPEN, _PASSING, _SETTLED_AFTER = 500, 10_000, 2000
-_LIMIT_MB = 400
+_LIMIT_MB = 450
 
 
 def _observe(client: Client, patient: str, onsets: int) -> str:
@@ -21,19 +21,22 @@ def main() -> None:
     with installation("PostgreSQL") as wardcast, wardcast.serving("--no-worker") as server:
         client, process = Client(server.url, admin_token(wardcast.database_url)), psutil.Process(server.pid)
 
+        paths: list[str] = []
+
         def megabytes() -> float:
+            for path in paths:
+                client(f"{path}/heartbeat", {})
             client("/v1/wards/main/board")
             return process.memory_info().rss / 1e6
 
         empty = megabytes()
-        for number in range(_OPEN):
-            _observe(client, f"open{number}", onsets=2)
-        # `personal` has the largest state, so it comes last and serves the passing sessions.
-        for family in ("exp", "powerlaw", "personal"):
+        paths += [_observe(client, f"open{number}", onsets=2) for number in range(_OPEN)]
+        # `contextual` has the largest state, so it comes last and serves the passing sessions.
+        for family in ("exp", "personal", "contextual"):
             activate_example(wardcast, family)
             used = megabytes()
             figures = f"{used:.0f} MB", f"empty {empty:.0f} MB", f"{used / empty:.2f}x"
-            show(f"Memory, 500 open sessions, {family}", *figures, "under 400 MB", used < _LIMIT_MB)
+            show(f"Memory, 500 open sessions, {family}", *figures, "under 450 MB", used < _LIMIT_MB)
 
         for number in range(_PASSING):
             client(f"{_observe(client, f'passing{number}', onsets=1)}/end", {})
@@ -42,7 +45,7 @@ def main() -> None:
         last = megabytes()
         figures = f"{last:.0f} MB", f"after 2,000 {settled:.0f} MB", f"{last / settled:.2f}x"
         flat = last < _LIMIT_MB and last < 1.05 * settled
-        show("Memory, 10,000 more opened and ended", *figures, "under 400 MB, and flat", flat)
+        show("Memory, 10,000 more opened and ended", *figures, "under 450 MB, and flat", flat)
 
 
 if __name__ == "__main__":

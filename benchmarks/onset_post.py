@@ -49,7 +49,7 @@ def _beside_a_bare_route(database: str) -> None:
                 theirs.append(_timed_post(bare, "", clock()))
     ratio = median(ours) / median(theirs)
     times = milliseconds(median(ours)), f"bare route {milliseconds(median(theirs))}"
-    show(f"POST of an onset, {database}", *times, f"{ratio:.2f}x", "at most 3x", ratio <= 3)
+    show(f"POST of an onset, {database}", *times, f"{ratio:.2f}x", "at most 2x", ratio <= 2)
 
 
 def _session_with(client: Client, clock: SharedClock, patient: str, onsets: int) -> str:
