@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import URL, Connection, Engine, PoolProxiedConnection, Table, exc, make_url
+from sqlalchemy import URL, Connection, Engine, PoolProxiedConnection, Table, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.clock import Clock, SteadyClock, system_clock
 from app.errors import InvalidInput, Unavailable
@@ -81,6 +82,8 @@ class Database:
         else:
             self._writer = sqlite_engine(self.url, "BEGIN IMMEDIATE", _LOCK_WAIT_S, **_POOL)
             self._reader = self._lone_reader = sqlite_engine(self.url, "BEGIN", _LOCK_WAIT_S, **_POOL)
+        self._times_read_only = 0
+        event.listen(self._writer, "checkout", self._replace_if_read_only)
         self._sqlite_turn = threading.Lock()
         self._writes = 0
         self._lull = threading.Condition()
@@ -164,7 +167,12 @@ class Database:
     def _note_refusal(self, refusal: str) -> None:
         self.writes.note_refusal(refusal)
         if refusal == READ_ONLY:
-            self._writer.dispose()  # a connection stays read-only, or on the standby, for as long as it lives
+            self._times_read_only += 1
+
+    def _replace_if_read_only(self, _connection: object, entry: ConnectionPoolEntry, _proxy: object) -> None:
+        """A connection stays read-only, or on the standby, for as long as it lives."""
+        if entry.info.setdefault("times_read_only", self._times_read_only) != self._times_read_only:
+            raise exc.DisconnectionError
 
     @contextmanager
     def _counted_write(self) -> Iterator[None]:

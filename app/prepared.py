@@ -54,7 +54,7 @@ class _Compiled:
             if (write := bind.type.dialect_impl(dialect).bind_processor(dialect))
         }
         columns = statement.exported_columns
-        self._row: Any = namedtuple("Row", columns.keys(), rename=True)  # type: ignore[misc]
+        self._row: Any = namedtuple("Row", map(str, columns.keys()), rename=True)  # type: ignore[misc]
         self._dialect, self._types = dialect, [column.type.dialect_impl(dialect) for column in columns]
         self._readers: dict[int, Callable[[Any], Any]] | None = None
 
@@ -73,7 +73,7 @@ class _Compiled:
                 if (read := kind.result_processor(self._dialect, reported[1]))
             }
         rows = [list(row) for row in cursor.fetchall()]
-        for place, read in self._readers.items():
+        for place, convert in self._readers.items():
             for row in rows:
-                row[place] = read(row[place])
+                row[place] = convert(row[place])
         return [self._row._make(row) for row in rows]
