@@ -44,7 +44,7 @@ class Effect:
                 f"(plausibly {low} to {high}), not counting those that they set off in turn."
             )
         when = "While it was on" if self.step is None else f"When it was {_two_figures(self.step)} higher"
-        return f"{when}, bursts began {_as_often(self.q05, self.median, self.q95)}."
+        return f"{when}, unprompted bursts began {_as_often(self.q05, self.median, self.q95)}."
 
 
 @dataclass(frozen=True)
@@ -86,12 +86,15 @@ def day_of(posterior: Posterior, cohort: Cohort) -> Day | None:
         return Day(hours, bands, "No observed hour of the day was clearly busier than another.")
     busiest, calmest = (f"{round(hours[step]) % 24:02}:00" for step in (peak, trough))
     return Day(
-        hours, bands, f"Around {busiest}, bursts began {_as_often(low, median, high)} as around {calmest}."
+        hours,
+        bands,
+        f"Around {busiest}, unprompted bursts began {_as_often(low, median, high)} as around {calmest}.",
     )
 
 
 def _as_often(low: float, median: float, high: float) -> str:
-    return f"about {median:.2f} times (plausibly {low:.2f} to {high:.2f}) as often"
+    digits = 1 if low >= 1.2 else 2
+    return f"about {median:.{digits}f} times (plausibly {low:.{digits}f} to {high:.{digits}f}) as often"
 
 
 def _two_figures(value: float) -> str:

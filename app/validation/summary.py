@@ -21,6 +21,8 @@ _PLAIN_RULES = {
     "patient_rate": "Going only by the patient's past rate",
 }
 _FEWEST_FIRST_ONSETS = 10
+_USEFUL_AUC = 0.65
+_UNDERUSED = 0.1  # of the budget
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,9 @@ def _concerns(findings: Findings, scores: HorizonScores, lead: Estimate | Unavai
         ),
         "No alert would ever have been raised.": not either.time_in_alert and not either.raises,
         "No alert would ever have sounded.": either.time_in_alert > 0 and not high.time_in_alert,
+        "It would have sounded far less often than the budget allows, and most onsets had no alert.": (
+            0 < high.alerts_per_hour < _UNDERUSED * budget and (either.onsets_covered or 0) < 0.5
+        ),
         "An alert would have been up most of the time, which tells staff little.": (
             either.time_in_alert > MOST_TIME_IN_ALERT
         ),
@@ -181,10 +186,11 @@ def _ranking_after_quiet(contest: Contest | None, model: Entrant) -> str:
     auc = first.skill(model).auc
     if isinstance(auc, Unavailable):
         return f"Not available: {auc.reason}."
-    verdict = {1: " That is better than guessing.", None: ""}.get(_sign(auc, 0.5))
-    return f"In the same test {quiet}, it was right {_percent(auc)}." + (
-        " That is not clearly better than guessing." if verdict is None else verdict
-    )
+    found, sign = f"In the same test {quiet}, it was right {_percent(auc)}.", _sign(auc, 0.5)
+    if sign is None:
+        return found
+    degree = "not clearly " if sign < 1 else "only a little " if auc.value < _USEFUL_AUC else ""
+    return f"{found} That is {degree}better than guessing."
 
 
 def _against_learner(contest: Contest | None, model: Entrant) -> Estimate | Unavailable:

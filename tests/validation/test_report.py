@@ -112,6 +112,18 @@ def test_a_fit_that_the_papers_priors_steer_is_a_concern(db, beta, steered):
     assert any("starting assumptions" in concern for concern in summary.concerns) == steered
 
 
+@ONLY_SQLITE
+@pytest.mark.parametrize(
+    ("mu", "onsets", "concern"),
+    [(0.001, [], "No alert would ever have been raised"), (2.0, [5], "up most of the time")],
+)
+def test_a_policy_that_never_fires_or_never_clears_is_a_concern(db, mu, onsets, concern):
+    store_cohort(db, [observed("P", "1", 12, onsets)])
+    store_fitted(db, example("poisson", mu=mu), ["1"])
+    summary = summary_of(gather_findings(db, ReportRequest(**NO_FITS), lambda _: None))
+    assert concern in " ".join(summary.concerns)
+
+
 @pytest.mark.parametrize(
     ("minutes", "text"),
     [(0.25, "15 seconds"), (1, "1 minute"), (1.5, "1.5 minutes"), (120, "2 hours"), (4320, "3 days")],

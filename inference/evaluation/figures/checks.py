@@ -93,7 +93,7 @@ def _draw_pareto(panel: Axes, evaluation: Evaluation) -> None:
     if isinstance(elpd, Unavailable) or not elpd.psis_sessions:
         say_unavailable(
             panel,
-            elpd if isinstance(elpd, Unavailable) else Unavailable("no session is known to be in the fit"),
+            elpd if isinstance(elpd, Unavailable) else Unavailable("no session was scored by PSIS-LOO"),
         )
         return
     panel.plot(evaluation.counts, elpd.pareto_k, ".", color=MODEL, alpha=0.6, rasterized=True)
