@@ -10,14 +10,14 @@ from inference.onsets import MS_PER_MINUTE
 from tests.support.ward import TESTER
 
 
-def store_cohort(db, cohort, ward="main", days_ago=30, imported=False):
-    """One session each hour, from `days_ago`."""
+def store_cohort(db, cohort, ward="main", days_ago=30, imported=False, every=HOUR):
+    """One session each hour, or `every` so many milliseconds, from `days_ago`."""
     with db.write() as tx:
         add_ward(tx, TESTER, ward)
         batch = imports.insert().values(created_at=tx.now, created_by="test", summary={"files": []})
         import_id = tx.scalar(batch.returning(imports.c.id)) if imported else None
         for number, session in enumerate(cohort):
-            start = tx.now - days_ago * DAY + number * HOUR
+            start = tx.now - days_ago * DAY + number * every
             row = {
                 "id": session.session_id,
                 "name": session.session_id,

@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.clock import DAY
 from app.validation.backtest import policies_in_force, run_backtest
 from app.validation.subject import load_subject
 from inference.evaluation.evaluate import Fold, evaluate
@@ -41,7 +42,8 @@ def test_poisson_is_no_better_than_chance():
 
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 def test_the_default_policy_interrupts_as_expected(db):
-    store_cohort(db, shared_cohort("twin.csv"))
+    # As in the file, no session continues another.
+    store_cohort(db, shared_cohort("twin.csv"), days_ago=500, every=DAY)
     store_fitted(db, best_fit("exp"), [])
     levels = run_backtest(db, load_subject(db, None, None), [policies_in_force(db)]).levels()
     assert (levels["elevated"].alerts_per_hour, levels["elevated"].ppv) == pytest.approx((1.3, 0.6), abs=0.07)
