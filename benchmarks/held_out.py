@@ -78,8 +78,8 @@ def posterior_of(split: Split, family: str, label: str, cache: Path | None) -> P
     if path and path.exists():
         return Posterior.from_bytes(path.read_bytes())
     result = fit(split.training, family, seed=0, settings=SHORT_CHAINS)
-    r_hat = max(row["r_hat"] for row in result.parameters.values())
-    print(f"{label}: {result.seconds:.0f} s, R-hat {r_hat:.3f}, {result.divergences} divergences", flush=True)
+    r_hat, name = max((row["r_hat"], name) for name, row in result.parameters.items())
+    print(f"{label}: R-hat {r_hat:.3f} ({name}), {result.divergences} divergences", flush=True)
     if path:
         path.write_bytes(result.posterior.to_bytes())
     return result.posterior

@@ -30,16 +30,13 @@ _UNSEEN_HOURS = 0.01
 # Keeps the logarithm finite for a session that lasted no time.
 _LEAST_EXPOSURE = 1e-9
 
-# Until the effects are standardised, these have no useful mode.
-_HELD_AT_START = {
-    "sd_baseline": 1.0,
-    "sd_excitation": 0.7,
-    "sd_session": 0.5,
-    "atanh_correlation": 0.0,
-    "log_typical_drift": -3.0,
-    "logit_drift_power": 0.5,
-}
+# Until the effects are standardised, the spreads have no useful mode.
+_HELD_AT_START = {"sd_baseline": 1.0, "sd_excitation": 0.7, "sd_session": 0.5, "atanh_correlation": 0.0}
+# A fast drift can pass for the sessions' own spread, at a narrow mode that is a poor guide to the posterior.
+_HELD_THROUGHOUT = ("log_typical_drift", "logit_drift_power")
+_MEDIANS = {"log_relative_mu": "sd_baseline", "logit_alpha": "sd_excitation"}
 _ROUNDS = 3
+_index = list(FAMILY.priors).index
 _WAVES = np.array(list(WAVES.values()))
 
 
@@ -49,6 +46,7 @@ class _Data(NamedTuple):
     patient: NDArray[np.intp]  # of each session
     rate: float
     gap: float
+    duration: float  # of the mean session
     hour_scale: float
     cue_scales: Floats
     state_sds: Floats
@@ -56,7 +54,7 @@ class _Data(NamedTuple):
     origin: Floats  # the shared parameters are `origin + axes @ position`
     axes: Floats
     excitation_evidence: Evidence  # of each patient
-    baseline_evidence: Evidence  # of each patient's mean log baseline, were there no drift
+    baseline_evidence: Evidence  # of each patient's mean log baseline over `rate`, were there no drift
     drift_shares: Floats  # of the drift's variance, that is left in each patient's mean
     count_evidence: Evidence  # of the log of the onsets that each session's baseline is expected to bring
 
@@ -87,15 +85,17 @@ def contextual_target(cohort: Cohort) -> Target:
     flat, vocabulary = flatten(cohort), choose_names(cohort)
     design, names = design_of(cohort, vocabulary), vocabulary.names
     patients, patient = np.unique([session.patient_id for session in cohort], return_inverse=True)
-    start = {name: prior.arguments[0] for name, prior in FAMILY.priors.items()} | _HELD_AT_START
+    start = {name: prior.arguments[0] for name, prior in FAMILY.priors.items()}
+    start |= _HELD_AT_START | dict.fromkeys(_MEDIANS, 0.0)
     cues, lasting = len(names["cue"]), len(names["state"]) + len(names["level"])
-    origin = np.concatenate([unconstrain(FAMILY.priors, start), np.full(cues, 0.5), np.zeros(cues + lasting)])
+    origin = np.concatenate([unconstrain(FAMILY.priors, start), np.ones(cues), np.zeros(cues + lasting)])
     data = _Data(
         design,
         calendar_of(cohort),
         patient,
         onset_rate(flat),
         typical_gap(flat),
+        float(flat.durations.mean()),
         1.0 if design.stretch_clocks.any() else _UNSEEN_HOURS,
         _CUE_SHARE * np.minimum(1, len(flat.times) / design.cue_counts),
         np.full(len(names["state"]), _SD_LOG_STATE_RATIO),
@@ -123,14 +123,20 @@ def _shared(position: jax.Array, data: _Data) -> _Shared:
     vector = data.origin + data.axes @ position
     sizes = [len(FAMILY.priors), len(data.cue_scales), len(data.cue_scales), len(data.state_sds)]
     scalars, cue_roots, cue_lags, states, levels = jnp.split(vector, np.cumsum(sizes))
-    drawn, log_prior = constrain(FAMILY.priors, straighten_decays(scalars))
+    scalars, log_volume = _with_medians(straighten_decays(scalars), data)
+    drawn, log_prior = constrain(FAMILY.priors, scalars)
     waves = data.hour_scale * jnp.stack([drawn[name] for name in WAVES])
     hours = jnp.exp(waves @ _WAVES)
     usual = hours @ data.design.step_shares
     mean_log_lag, sd_log_lag = _LOG_RELATIVE_CUE_LAG
+    lags = data.gap * jnp.exp(mean_log_lag + sd_log_lag * cue_lags)
+    widths = _cue_widths(lags, data)
+    cue_roots *= widths
+    log_volume += jnp.log(widths).sum()
+    log_prior += log_volume - (jnp.concatenate([cue_roots, cue_lags, states, levels]) ** 2).sum() / 2
     of_context = {
         "cue_onsets": data.cue_scales * cue_roots**2,
-        "cue_lag": data.gap * jnp.exp(mean_log_lag + sd_log_lag * cue_lags),
+        "cue_lag": lags,
         "state_ratio": jnp.exp(data.state_sds * states),
         "level_ratio": jnp.exp(data.level_sds * levels),
     }
@@ -144,7 +150,31 @@ def _shared(position: jax.Array, data: _Data) -> _Shared:
         **{name: vector for name, vector in of_context.items() if vector.size},
     }
     log_ratios = jnp.concatenate([data.state_sds * states, data.level_sds * levels])
-    return _Shared(values, log_prior - (vector[sizes[0] :] ** 2).sum() / 2, log_ratios, hours / usual)
+    return _Shared(values, log_prior, log_ratios, hours / usual)
+
+
+def _with_medians(scalars: jax.Array, data: _Data) -> tuple[jax.Array, jax.Array]:
+    """Standardises the median patient, whom a few patients fix only as far as patients are alike."""
+    log_volume = jnp.zeros(())
+    for (median, spread), (precision, pull) in zip(
+        _MEDIANS.items(), (data.baseline_evidence, data.excitation_evidence), strict=True
+    ):
+        dilution = 1 + jnp.exp(2 * scalars[_index(spread)]) * precision
+        mean, sd = FAMILY.priors[median].arguments
+        total = sd**-2 + (precision / dilution).sum()
+        centre = (mean / sd**2 + (pull / dilution).sum()) / total
+        scalars = scalars.at[_index(median)].set(centre + scalars[_index(median)] / jnp.sqrt(total))
+        log_volume -= jnp.log(total) / 2
+    return scalars, log_volume
+
+
+def _cue_widths(lags: jax.Array, data: _Data) -> jax.Array:
+    """About how far the root of a cue that does nothing can stray, which is the sampler's unit for it.
+
+    A slow cue looks like the baseline, and is harder to rule out. In fixed units that would be a funnel.
+    """
+    information = data.design.cue_counts / (2 * lags * data.rate * (1 + 2 * lags / data.duration) ** 2)
+    return (1 + data.cue_scales**2 * information) ** -0.25
 
 
 def _exposures(shared: _Shared, data: _Data) -> jax.Array:
@@ -175,10 +205,11 @@ def _patients(
     slope = v["correlation"] * v["sd_baseline"] / v["sd_excitation"]
     intercept = jnp.log(v["mu"]) - slope * usual
     # Through the correlation, a patient's baselines speak of their branching factor too.
+    relative = intercept - jnp.log(data.rate)
     own, (precision, pull) = data.excitation_evidence, data.baseline_evidence
     passed = slope / (1 + drift_variance * data.drift_shares * precision)
     evidence = Evidence(
-        own.precision + passed * slope * precision, own.pull + passed * (pull - precision * intercept)
+        own.precision + passed * slope * precision, own.pull + passed * (pull - precision * relative)
     )
     logits, log_density = standardised(scores, usual, v["sd_excitation"], evidence)
     return logits, intercept + slope * logits, log_density
@@ -253,7 +284,9 @@ def _with_evidence(sessions: partial[_Sessions], point: _Point, data: _Data) -> 
     renewals = by_patient(data.calendar.follows * (1 - point.walk.kept) / (1 + point.walk.kept))
     return data._replace(
         excitation_evidence=Evidence(*around(np.asarray(point.logits), *of_logits)),
-        baseline_evidence=Evidence(by_patient(precision / dilution), by_patient(pull / dilution)),
+        baseline_evidence=Evidence(
+            by_patient(precision / dilution), by_patient((pull - precision * np.log(data.rate)) / dilution)
+        ),
         drift_shares=1 / (1 + renewals),
         count_evidence=Evidence(
             precision, pull + precision * np.log(point.intensity.exposures + _LEAST_EXPOSURE)
@@ -280,13 +313,17 @@ def _whitened(sessions: partial[_Sessions], data: _Data) -> _Data:
 
     start, scales = np.zeros(count + effects), np.ones(count + effects)
     scales[:count] = len(data.design.onset_steps) ** -0.25
-    scales[[list(FAMILY.priors).index(name) for name in _HELD_AT_START]] = 0
+    scales[[_index(name) for name in _HELD_AT_START]] = 0
+    free = ~np.isin(np.arange(count), [_index(name) for name in _HELD_THROUGHOUT])
     for _ in range(_ROUNDS):
+        data = data._replace(axes=data.axes * free[:, None])
         on_device = jax.device_put(data)
         mode = laplace.climb(partial(density, on_device), start, scales)
         (_, point), _ = evaluate(mode, on_device)
         data = _with_evidence(sessions, jax.tree.map(np.array, point), data)
-        data = data._replace(origin=data.origin + data.axes @ mode[:count], axes=np.eye(count))
+        origin = data.origin + data.axes @ mode[:count]
+        origin[[_index(name) for name in _MEDIANS]] = 0
+        data = data._replace(origin=origin, axes=np.eye(count))
         curvature = laplace.curvature(partial(density, jax.device_put(data)), start, count)
         data, scales = data._replace(axes=laplace.axes_of(curvature)), np.ones_like(scales)
     return data
