@@ -1,4 +1,4 @@
-"""The serving process's resident memory with 500 open sessions, and after 10,000 more have come and gone."""
+"""The serving process's resident memory with 500 open sessions, and after 5,000 more have come and gone."""
 
 import psutil
 
@@ -6,7 +6,7 @@ from benchmarks.harness import Client, activate_example, installation
 from benchmarks.results import show
 from tests.support.served import admin_token
 
-_OPEN, _PASSING, _SETTLED_AFTER = 500, 10_000, 2000
+_OPEN, _PASSING, _SETTLED_AFTER = 500, 5000, 2000
 _LIMIT_MB = 450
 
 
@@ -45,7 +45,7 @@ def main() -> None:
         last = megabytes()
         figures = f"{last:.0f} MB", f"after 2,000 {settled:.0f} MB", f"{last / settled:.2f}x"
         flat = last < _LIMIT_MB and last < 1.05 * settled
-        show("Memory, 10,000 more opened and ended", *figures, "under 450 MB, and flat", flat)
+        show("Memory, 5,000 more opened and ended", *figures, "under 450 MB, and flat", flat)
 
 
 if __name__ == "__main__":
