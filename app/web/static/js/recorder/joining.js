@@ -2,6 +2,7 @@
 
 import { wardName } from "../core/account.js";
 import { h } from "../core/dom.js";
+import { roomName } from "../core/format.js";
 import { VERBATIM, ask, dialog, field, form, submit } from "../core/forms.js";
 import { button } from "../core/widgets.js";
 import { forgetMadeHere } from "./actions.js";
@@ -54,9 +55,6 @@ export async function identify(id, use) {
 export function whereabouts({ admitted, ward, room }) {
   return admitted ? [wardName(ward), room && roomName(room)].filter(Boolean).join(" · ") : "Discharged";
 }
-
-/** Units write "4" as well as "Room 4" or "Blue". */
-export const roomName = (room) => (/^\d/.test(room) ? `Room ${room}` : room);
 
 /** The patient's open session as far as this device knows, which is better than the census while steps wait. */
 export function openSessionOf({ patient_id, open_session_id = null }, censusIsFresh) {
