@@ -5,16 +5,12 @@ A command's time is processor time, so a larger fit gains nothing from using mor
 
 import csv
 import sys
-from statistics import median
 from typing import NamedTuple
 
-import psutil
-
-from benchmarks.harness import Client, installation
+from benchmarks.harness import installation
 from benchmarks.results import show
 from inference.simulation import simulate_cohort
 from tests.support.commands import Wardcast
-from tests.support.served import admin_token
 
 _COMMANDS = (
     "import cohort.csv",
@@ -22,7 +18,6 @@ _COMMANDS = (
     "fit --family exp --activate",
     "evaluate",
 )
-_PATIENTS = 70
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
 # A child's peak memory starts at its parent's, so a small process starts the command.
 _METER = """
@@ -60,22 +55,10 @@ def _command(wardcast: Wardcast, command: str) -> _Cost:
     return _Cost(float(seconds), int(peak) * _MAXRSS_UNIT / 1e6)
 
 
-def _board(wardcast: Wardcast, patients: int) -> _Cost:
-    with wardcast.serving("--no-worker") as server:
-        client, seconds = Client(server.url, admin_token(wardcast.database_url)), []
-        for number in range(patients):
-            client(f"{client.start(f'open{number}')}/onsets", {"id": "1", "behavior": "SIB"})
-        for _ in range(9):
-            client("/v1/wards/main/board")
-            seconds.append(client.seconds)
-        return _Cost(median(seconds), psutil.Process(server.pid).memory_info().rss / 1e6)
-
-
 def _costs(copies: int) -> dict[str, _Cost]:
     with installation("SQLite") as wardcast:
         _write_cohorts(wardcast, copies)
-        costs = {command: _command(wardcast, command) for command in _COMMANDS}
-        return costs | {"board, every patient observed": _board(wardcast, _PATIENTS * copies)}
+        return {command: _command(wardcast, command) for command in _COMMANDS}
 
 
 def main() -> None:
