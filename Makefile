@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
-BENCHMARKS ?= onset_post alert_latency long_stay count_paths likelihood effective_samples scale incident_log memory
+BENCHMARKS ?= heartbeat onset_post context_post hospital alert_latency storm board memory long_stay summary \
+	count_paths likelihood effective_samples contextual_fit scale incident_log
 # Many tests wait on a browser or a timer, so three processes suit two cores. Those that they start would
 # each compile the source again without bytecode, and idle BLAS threads spin.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
