@@ -102,7 +102,8 @@ def contextual_target(cohort: Cohort) -> Target:
         np.full(len(names["level"]), _SD_LOG_LEVEL_RATIO),
         origin,
         np.eye(len(origin)),
-        *[Evidence(*np.zeros((2, len(patients))))] * 2,
+        Evidence(*np.zeros((2, len(patients)))),
+        Evidence(*np.zeros((2, len(patients)))),
         np.ones(len(patients)),
         Evidence(*np.zeros((2, len(cohort)))),
     )
@@ -134,7 +135,7 @@ def _shared(position: jax.Array, data: _Data) -> _Shared:
     cue_roots *= widths
     log_volume += jnp.log(widths).sum()
     log_prior += log_volume - (jnp.concatenate([cue_roots, cue_lags, states, levels]) ** 2).sum() / 2
-    of_context = {
+    of_context: dict[str, Any] = {
         "cue_onsets": data.cue_scales * cue_roots**2,
         "cue_lag": lags,
         "state_ratio": jnp.exp(data.state_sds * states),
@@ -174,7 +175,7 @@ def _cue_widths(lags: jax.Array, data: _Data) -> jax.Array:
     A slow cue looks like the baseline, and is harder to rule out. In fixed units that would be a funnel.
     """
     information = data.design.cue_counts / (2 * lags * data.rate * (1 + 2 * lags / data.duration) ** 2)
-    return (1 + data.cue_scales**2 * information) ** -0.25
+    return jnp.asarray(1 + data.cue_scales**2 * information) ** -0.25
 
 
 def _exposures(shared: _Shared, data: _Data) -> jax.Array:
@@ -194,7 +195,7 @@ def _cues(values: Values, design: Design) -> tuple[jax.Array, jax.Array]:
         return jnp.zeros(len(design.onset_steps)), jnp.zeros(())
     distances = (jnp.log(values["cue_lag"][:, None] / CUE_LAGS) / CUE_BLUR) ** 2 / 2
     by_lag = (values["cue_onsets"][:, None] * jax.nn.softmax(-distances, axis=1)).reshape(-1)
-    return design.cue_intensities @ by_lag, design.cue_reaches @ by_lag
+    return jnp.matmul(design.cue_intensities, by_lag), jnp.matmul(design.cue_reaches, by_lag)
 
 
 def _patients(

@@ -79,7 +79,8 @@ def _join_brief_days(days: Days) -> Days:
     """Adds each to the nearest full one. A burst in a few observed minutes would pass for a wild day."""
     numbers = days.numbers[days.hours >= _BRIEF * np.median(days.hours)]
     nearest = np.searchsorted((numbers[:-1] + numbers[1:]) / 2, days.numbers)
-    return Days(numbers, np.bincount(nearest, days.onsets), np.bincount(nearest, days.hours))
+    onsets, hours = (np.bincount(nearest, each).astype(np.float64) for each in (days.onsets, days.hours))
+    return Days(numbers, onsets, hours)
 
 
 def variances(phases: Sequence[Days], pace: Callable[[], None] = lambda: None) -> Variances:

@@ -57,6 +57,7 @@ def database(request, sqlite_url):
 
 
 @pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.timeout(900 + 30 * KILLS)
 def test_nothing_is_lost_or_repeated_under_kills(database, tmp_path):
     url, postgres = database

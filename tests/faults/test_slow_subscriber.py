@@ -32,6 +32,7 @@ def publish(db, seqs):
 
 
 @pytest.mark.slow
+@pytest.mark.extended
 def test_subscribers_that_stop_reading_are_dropped_and_cost_the_others_nothing(sqlite_url, tmp_path):
     token, total = admin_token(sqlite_url), ROUNDS * EVENTS_PER_ROUND
     with ReplicaProcess(Wardcast(sqlite_url, tmp_path)) as replica, closing(Database(sqlite_url)) as db:

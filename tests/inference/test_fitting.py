@@ -91,7 +91,8 @@ def test_exp_converges_on_about_a_dozen_onsets():
 @pytest.mark.parametrize(
     ("name", "family"),
     [
-        *(("twin.csv", family) for family in ("poisson", "nhpp", "exp", "exp2", "powerlaw")),
+        *(("twin.csv", family) for family in ("poisson", "nhpp", "exp")),
+        *(pytest.param("twin.csv", family, marks=pytest.mark.extended) for family in ("exp2", "powerlaw")),
         ("retweets.csv", "exp"),
     ],
 )

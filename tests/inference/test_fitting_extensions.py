@@ -81,6 +81,7 @@ def test_online_learning_agrees_with_a_full_refit(unit):
             assert spread.q95 - spread.q05 == pytest.approx(high - low, rel=0.25)
 
 
+@pytest.mark.extended
 def test_personal_converges_on_six_patients_whose_onsets_are_hours_apart():
     slower = 60
     cohort = simulated_cohort(example("personal"), patients=5, sessions=4, duration=100.0, seed=0)

@@ -19,7 +19,7 @@ def test_it_is_forecast_simulated_and_scored_by_its_own_baseline(family, monkeyp
     contract.test_the_recursive_state_equals_the_direct_sum(name, seed=1)
     contract.test_likelihood_and_compensator_equal_the_direct_sums(name)
     contract.test_simulated_onsets_rescale_to_a_unit_poisson_process(name)
-    contract.test_count_paths_agree_with_whole_simulated_sessions(name)
+    contract.test_count_paths_agree_with_whole_simulated_sessions(name, horizon=40.0)
 
 
 def test_it_is_fitted_by_the_same_likelihood_and_continues_sessions(monkeypatch):

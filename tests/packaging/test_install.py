@@ -39,7 +39,8 @@ def git_url(installation, source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, pytest.param(git_url, marks=pytest.mark.extended)])
+@pytest.mark.extended
+@pytest.mark.parametrize("package", [wheel, git_url])
 def test_serve_and_fit(installation, source, package, tmp_path):
     installation.run(["python", "-m", "pip", "install", package(installation, source)], tmp_path)
     shutil.rmtree(source)

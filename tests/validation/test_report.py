@@ -46,6 +46,7 @@ def check_page(html):
 
 
 @pytest.mark.slow
+@pytest.mark.extended
 @ONLY_SQLITE
 def test_every_family_is_compared_on_patients_that_its_fit_never_saw(db, monkeypatch):
     """The samplers have tests of their own, so here each fit gives fixed draws."""
