@@ -92,7 +92,10 @@ class Tablet(Device):
 
     async def run(self) -> None:
         await asyncio.gather(
-            _every(3, self._beat), _every(60, self._read_patient), _every(120, self.check_in)
+            _every(3, self._beat),
+            _every(60, lambda: self.together(self._patient, f"{self._patient}/buttons")),
+            _every(300, self._read_vocabulary),
+            _every(300, self.check_in),
         )
 
     async def _beat(self) -> None:
@@ -104,13 +107,11 @@ class Tablet(Device):
         if time.monotonic() - self._read_at > (120 if answer["revision"] == self._listed else 20):
             self._read_at, self._listed = time.monotonic(), answer["revision"]
             await self.call(f"{self.path}/onsets")
-            queries = [f"kind={kind}&from={self._since}" for kind in ("cue", "state", "response")]
-            await self.together(
-                *(f"{self._patient}/context?{q}" for q in ("kind=state&current=true", *queries))
-            )
+            queries = "kind=state&current=true", f"kind=cue&kind=state&kind=response&from={self._since}"
+            await self.together(*(f"{self._patient}/context?{query}" for query in queries))
 
-    async def _read_patient(self) -> None:
-        await self.together(self._patient, f"{self._patient}/buttons", _VOCABULARY)
+    async def _read_vocabulary(self) -> None:
+        await self.call(_VOCABULARY)
         await self.call("/v1/buttons")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import Path
 
 from app.access import accounts
 from app.access.accounts import Account, Password
@@ -15,9 +15,10 @@ from app.db import Transaction
 from app.errors import Conflict, InvalidInput
 from app.http.fields import Body, Identifier, Name
 from app.http.paging import Page
+from app.http.routing import Router
 from app.services import AppServices
 
-router = APIRouter(prefix="/v1/admin", tags=["accounts"])
+router = Router(prefix="/v1/admin", tags=["accounts"])
 AccountId = Annotated[int, Path(ge=1, lt=2**53)]
 
 

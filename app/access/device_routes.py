@@ -1,7 +1,7 @@
 """Devices: pairing them, and who is listening."""
 
 import segno
-from fastapi import APIRouter, Request
+from fastapi import Request
 from pydantic import BaseModel, Field, StrictBool
 from sqlalchemy import or_, select
 
@@ -12,10 +12,11 @@ from app.access.guards import Admin, Viewer
 from app.access.stations import Station
 from app.http.fields import Body, Identifier, Name, TimeOut
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.services import AppServices
 from app.wards.store import require_ward
 
-router = APIRouter(tags=["devices"])
+router = Router(tags=["devices"])
 
 
 class Listening(Body):

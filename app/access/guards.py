@@ -6,18 +6,22 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.security.utils import get_authorization_scheme_param
 from starlette.requests import HTTPConnection
 
 from app.access import logins
 from app.access.caller import Caller, Role
 from app.access.hashing import digest
+from app.access.logins import Admitted, Lookup
 from app.clock import SECOND
 from app.errors import Forbidden, Unauthenticated
 from app.services import Services
 from app.settings import Settings
 
 COOKIE = "wardcast_login"
-Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+# It puts the scheme into the OpenAPI document.
+TAKES_A_TOKEN = Depends(HTTPBearer(auto_error=False))
+_Bearer = Annotated[HTTPAuthorizationCredentials | None, TAKES_A_TOKEN]
 
 
 def csrf_token(cookie_hash: str) -> str:
@@ -37,28 +41,29 @@ def check_origin(connection: HTTPConnection, settings: Settings) -> None:
         raise Forbidden("the request's Origin is another site")
 
 
-def admit(request: Request, bearer: HTTPAuthorizationCredentials | None, role: Role) -> Caller:
+def admit(request: Request, role: Role, lookup: Lookup = logins.ALONE, **values: object) -> Admitted:
     """What a guard does. A route without a body may call it itself, which saves a change of thread."""
     services: Services = request.app.state.services
-    if bearer is not None:
-        caller = logins.by_token(services.db, bearer.credentials)
+    scheme, token = get_authorization_scheme_param(request.headers.get("authorization"))
+    if token and scheme.lower() == "bearer":
+        admitted = lookup.by_token(services.db, token, **values)
     elif cookie := request.cookies.get(COOKIE):
         if request.method not in ("GET", "HEAD"):
             check_origin(request, services.settings)
             _check_csrf(request, cookie)
         # A page's own polling does not show that anyone is there.
         extend_by = 0 if "x-wardcast-background" in request.headers else idle_limit(services.settings)
-        caller = logins.by_cookie(services.db, cookie, extend_by)
+        admitted = lookup.by_cookie(services.db, cookie, extend_by, **values)
     else:
         raise Unauthenticated("send `Authorization: Bearer TOKEN`, or log in")
-    services.contacts.note(caller.account_id, services.db.clock())
-    caller.require_role(role)
-    return caller
+    services.contacts.note(admitted.caller.account_id, services.db.clock())
+    admitted.caller.require_role(role)
+    return admitted
 
 
 def _require(role: Role) -> Callable[..., Caller]:
-    def guard(request: Request, bearer: Bearer) -> Caller:
-        return admit(request, bearer, role)
+    def guard(request: Request, bearer: _Bearer) -> Caller:
+        return admit(request, role).caller
 
     return guard
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from pydantic import BaseModel, Field, StringConstraints
 
 from app.access import accounts, logins, pairing
@@ -15,11 +15,12 @@ from app.audit.log import Actor
 from app.clock import DAY, SECOND
 from app.errors import Forbidden, InvalidInput, Unauthenticated
 from app.http.fields import Body, Name, TimeOut
+from app.http.routing import Router
 from app.services import AppServices, Services
 from app.settings import Settings
 from app.wards.store import list_wards
 
-router = APIRouter(tags=["login"])
+router = Router(tags=["login"])
 SIGN_ON = "/auth/sso/start"
 _Secret = Annotated[str, StringConstraints(min_length=1, max_length=256)]
 _DEVICE_COOKIE_S = 400 * DAY // SECOND  # the longest that browsers keep one

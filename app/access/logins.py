@@ -2,9 +2,9 @@
 
 import threading
 from collections.abc import Collection
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import Row, bindparam, or_, select
+from sqlalchemy import Row, Select, bindparam, or_, select, true
 
 from app.access import attempts
 from app.access.accounts import user_name
@@ -20,14 +20,52 @@ from app.prepared import Prepared
 _places_in_queue = threading.BoundedSemaphore(10)
 
 _LIVE = select(*accounts.c["id", "name", "role", "wards"]).where(accounts.c.revoked_at.is_(None))
-_BY_TOKEN = Prepared(_LIVE.where(accounts.c.kind == "token", accounts.c.secret_hash == bindparam("hash")))
 _LOGGED_IN = (
     _LIVE.add_columns(logins.c.cookie_hash, logins.c.expires_at)
     .join(logins)
     .where(or_(logins.c.expires_at.is_(None), logins.c.expires_at > bindparam("now")))
     .where(or_(accounts.c.trusted_until.is_(None), accounts.c.trusted_until > bindparam("now")))
 )
-_BY_COOKIE = Prepared(_LOGGED_IN.where(logins.c.cookie_hash == bindparam("hash")))
+_BY_TOKEN = _LIVE.where(accounts.c.kind == "token", accounts.c.secret_hash == bindparam("hash"))
+_BY_COOKIE = _LOGGED_IN.where(logins.c.cookie_hash == bindparam("hash"))
+
+
+class Admitted(NamedTuple):
+    caller: Caller
+    rows: list[tuple[Any, ...]]
+
+
+class Lookup:
+    """Finds a caller. `along` is another query to answer in the same round trip, with nulls for no row."""
+
+    def __init__(self, along: Select[*tuple[Any, ...]] | None = None) -> None:
+        queries, extra = [_BY_TOKEN, _BY_COOKIE], None if along is None else along.subquery()
+        if extra is not None:
+            queries = [query.add_columns(extra).outerjoin_from(accounts, extra, true()) for query in queries]
+        self._by_token, self._by_cookie = map(Prepared, queries)
+
+    def by_token(self, db: Database, token: str, **values: object) -> Admitted:
+        rows = db.look_up(self._by_token, {"hash": digest(token), **values})
+        if not rows:
+            raise Unauthenticated("the token is unknown or revoked")
+        return Admitted(_caller(rows[0]), [row[len(_BY_TOKEN.selected_columns) :] for row in rows])
+
+    def by_cookie(self, db: Database, cookie: str, extend_by: int = 0, **values: object) -> Admitted:
+        now = db.clock()
+        rows = db.look_up(self._by_cookie, {"hash": digest(cookie), "now": now, **values})
+        if not rows:
+            raise Unauthenticated("the login has ended: log in again")
+        row = rows[0]
+        # Moving the deadline is a durable write, so it moves in steps and not on every request.
+        if extend_by and row.expires_at is not None and now + extend_by - row.expires_at > extend_by / 30:
+            with db.write() as tx:
+                mine = logins.update().filter_by(cookie_hash=row.cookie_hash)
+                tx.execute(mine.values(expires_at=tx.now + extend_by))
+        others = [row[len(_BY_COOKIE.selected_columns) :] for row in rows]
+        return Admitted(_caller(row, row.cookie_hash), others)
+
+
+ALONE = Lookup()
 
 
 def _caller(row: Row[*tuple[Any, ...]], cookie_hash: str | None = None) -> Caller:
@@ -35,25 +73,12 @@ def _caller(row: Row[*tuple[Any, ...]], cookie_hash: str | None = None) -> Calle
 
 
 def by_token(db: Database, token: str) -> Caller:
-    row = next(iter(db.look_up(_BY_TOKEN, {"hash": digest(token)})), None)
-    if row is None:
-        raise Unauthenticated("the token is unknown or revoked")
-    return _caller(row)
+    return ALONE.by_token(db, token).caller
 
 
 def by_cookie(db: Database, cookie: str, extend_by: int = 0) -> Caller:
     """`extend_by` is the idle limit where this request shows that someone is there."""
-    now = db.clock()
-    row = next(iter(db.look_up(_BY_COOKIE, {"hash": digest(cookie), "now": now})), None)
-    if row is None:
-        raise Unauthenticated("the login has ended: log in again")
-    # Moving the deadline is a durable write, so it moves in steps and not on every request.
-    if extend_by and row.expires_at is not None and now + extend_by - row.expires_at > extend_by / 30:
-        with db.write() as tx:
-            tx.execute(
-                logins.update().filter_by(cookie_hash=row.cookie_hash).values(expires_at=tx.now + extend_by)
-            )
-    return _caller(row, row.cookie_hash)
+    return ALONE.by_cookie(db, cookie, extend_by).caller
 
 
 def by_password(db: Database, name: str, password: str) -> Caller:

@@ -1,8 +1,7 @@
-from fastapi import APIRouter
-
 from app.access import admin_routes, device_routes, login_routes, sso_routes
+from app.http.routing import Router
 
-router = APIRouter()
+router = Router()
 router.include_router(login_routes.router)
 router.include_router(sso_routes.router)
 router.include_router(admin_routes.router)

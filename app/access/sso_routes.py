@@ -5,7 +5,7 @@ import logging
 import threading
 from collections.abc import Callable
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import RedirectResponse
 
 from app.access.hashing import new_secret
@@ -13,9 +13,10 @@ from app.access.login_routes import SIGN_ON, is_secure, start_login
 from app.access.sso import users
 from app.access.sso.provider import CALLBACK, Attempt, NotProven, Provider, ProviderAway
 from app.errors import NotFound, Unavailable
+from app.http.routing import Router
 from app.services import AppServices, Services
 
-router = APIRouter(tags=["login"])
+router = Router(tags=["login"])
 _log = logging.getLogger(__name__)
 _ATTEMPT_COOKIE = "wardcast_sign_on"
 _ATTEMPT_S = 15 * 60

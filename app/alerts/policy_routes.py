@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import Path
 from pydantic import BaseModel, Field
 
 from app.access.caller import Caller
@@ -10,11 +10,12 @@ from app.alerts.policy import Policy
 from app.db import Transaction
 from app.http.fields import PatientId
 from app.http.paging import Page
+from app.http.routing import Router
 from app.services import AppServices, Services
 from app.tuning.suitability import policy_warnings
 from app.wards.store import require_ward
 
-router = APIRouter(prefix="/v1/wards/{ward}")
+router = Router(prefix="/v1/wards/{ward}")
 _PatientId = Annotated[PatientId, Path()]
 _OVERRIDE = "/patients/{patient_id:path}/policy"
 

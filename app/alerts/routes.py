@@ -1,7 +1,6 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter
 from fastapi import Body as RequestBody
 from pydantic import BaseModel, Field, StrictBool
 
@@ -15,13 +14,14 @@ from app.clock import MINUTE
 from app.errors import Conflict, InvalidInput
 from app.http.fields import Body, TimeOut
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.services import AppServices, Services
 from app.sessions import store as session_store
 from app.sessions.observation import audit
 from app.sessions.store import Session
 from app.sessions.tables import sessions
 
-router = APIRouter(tags=["alerts"])
+router = Router(tags=["alerts"])
 router.include_router(policy_routes.router)
 _MAX_SNOOZE_MIN = 60
 

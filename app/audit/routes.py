@@ -1,15 +1,15 @@
 from typing import Any
 
-from fastapi import APIRouter
 from pydantic import BaseModel
 
 from app.access.guards import Admin
 from app.audit.tables import audit_log
 from app.http.fields import TimeOut
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.services import AppServices
 
-router = APIRouter(tags=["audit"])
+router = Router(tags=["audit"])
 
 
 class AuditEntry(BaseModel):

@@ -1,5 +1,8 @@
 """Answers a heartbeat. Most change nothing but the time of contact, and need one read and no write."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from sqlalchemy import bindparam, select
 
 from app.access.caller import Caller
@@ -11,7 +14,6 @@ from app.alerts.tables import alerts
 from app.clock import SECOND, rfc3339
 from app.delivery.watched import is_watched, watch_hints
 from app.errors import Conflict, Unavailable
-from app.prepared import Prepared
 from app.services import Services
 from app.sessions import client_clock
 from app.sessions.access import visible_session
@@ -21,10 +23,10 @@ from app.sessions.store import Session
 from app.sessions.tables import sessions
 
 _UNRESOLVED = (alerts.c.session_key == sessions.c.key) & alerts.c.resolved_at.is_(None)
-_STANDING = Prepared(
+STANDING = (
     select(sessions, alerts, *joined_in_force(), *watch_hints(sessions.c.ward))
     .outerjoin_from(sessions, alerts, _UNRESOLVED)
-    .where(sessions.c.id == bindparam("id"))
+    .where(sessions.c.id == bindparam("session"))
 )
 _SESSION_ENDS, _ALERT_ENDS = len(sessions.c), len(sessions.c) + len(alerts.c)
 _ALERT_COLUMNS = alerts.c.keys()
@@ -34,8 +36,6 @@ def heartbeat(id: str, caller: Caller, services: Services) -> Heartbeat:
     trouble = services.db.writes.trouble
     if trouble and services.db.writes.stalled:  # a write would only hang, and the tablet must know now
         raise Unavailable(trouble)
-    if not trouble and (answer := _without_a_write(services, caller, id)):
-        return answer
     with services.db.write() as tx:
         session = visible_session(tx, caller, id, lock=True)
         if session.ended_at is not None:
@@ -47,11 +47,11 @@ def heartbeat(id: str, caller: Caller, services: Services) -> Heartbeat:
     )
 
 
-def _without_a_write(services: Services, caller: Caller, session_id: str) -> Heartbeat | None:
-    """None if there is anything to judge, refuse, read or store before the answer."""
-    now = services.db.clock()
-    rows = services.db.look_up(_STANDING, {"id": session_id, "now": now})
-    if not rows:
+def without_a_write(
+    services: Services, caller: Caller, rows: Sequence[Sequence[Any]], now: int
+) -> Heartbeat | None:
+    """From the rows of `STANDING`. None if there is anything to judge, refuse, read or store first."""
+    if services.db.writes.trouble or rows[0][0] is None:
         return None
     session, unresolved = Session.of(rows[0][:_SESSION_ENDS]), {}
     whose = {"ward": session.ward, "patient_id": session.patient_id, "session_id": session.id}

@@ -1,14 +1,12 @@
 import time
 
-from fastapi import APIRouter
-
 from app.access.guards import Viewer
 from app.board.state import Board, read_ward
-from app.http.threads import OneThreadRoute
+from app.http.routing import Router
 from app.services import AppServices
 from app.wards.store import require_ward
 
-router = APIRouter(tags=["wards"], route_class=OneThreadRoute)
+router = Router(tags=["wards"])
 _GIVE_WAY_S = 0.25  # in all, to writes that may be raising an alert
 
 

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import Path, Query, Response
 from pydantic import Field
 
 from app.access.guards import Clinician, Observer, Viewer
@@ -8,6 +8,7 @@ from app.census import listing, merge, mistakes, stays
 from app.census.listing import PatientOut
 from app.http.fields import Body, Identifier, Name, Note, PatientId
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.patients import store
 from app.patients.access import visible_patient
 from app.patients.likeness import look_alikes
@@ -18,7 +19,7 @@ from app.sessions.access import visible_session
 from app.sessions.schemas import SessionMove, SessionOut
 from app.wards.store import require_ward
 
-router = APIRouter(tags=["patients"])
+router = Router(tags=["patients"])
 _PatientId = Annotated[PatientId, Path()]
 _PATIENT = "/v1/patients/{patient_id:path}"
 

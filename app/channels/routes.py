@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import Path
 
 from app.access.guards import Admin
 from app.channels import addresses
@@ -8,9 +8,10 @@ from app.channels.schemas import Channel, ChannelChange, NewChannel
 from app.delivery import history, store
 from app.delivery.schemas import Delivery, DeliveryState, Retried
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.services import AppServices
 
-router = APIRouter(prefix="/v1/admin/channels", tags=["channels"])
+router = Router(prefix="/v1/admin/channels", tags=["channels"])
 _ChannelId = Annotated[int, Path(ge=1, lt=2**53)]
 
 

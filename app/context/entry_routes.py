@@ -2,7 +2,7 @@ from collections.abc import Mapping
 from itertools import groupby
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 from pydantic import ValidationError
 from sqlalchemy import select
 
@@ -28,7 +28,7 @@ from app.errors import InvalidInput, Refusal, TooLarge
 from app.http.fields import Identifier, PatientId, TimeIn
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
-from app.http.threads import OneThreadRoute
+from app.http.routing import Router
 from app.patients import store as patients
 from app.patients.access import visible_patient
 from app.patients.store import Patient
@@ -36,9 +36,7 @@ from app.services import AppServices, Services
 from app.sessions import store
 from app.sessions.tables import sessions
 
-router = APIRouter(
-    prefix="/v1/patients/{patient_id:path}/context", tags=["context"], route_class=OneThreadRoute
-)
+router = Router(prefix="/v1/patients/{patient_id:path}/context", tags=["context"])
 _MAX_BATCH = 1000
 # On SQLite an onset waits for the write before it, so a batch is stored in several short ones.
 _PER_WRITE = 100
@@ -86,7 +84,7 @@ def list_entries(
     caller: Viewer,
     services: AppServices,
     paging: Paging,
-    kind: Kind | None = None,
+    kind: Annotated[list[Kind] | None, Query(description="Repeat it for several.")] = None,
     name: TermName | None = None,
     since: Annotated[TimeIn | None, Query(alias="from")] = None,
     until: Annotated[TimeIn | None, Query(alias="to")] = None,
@@ -106,7 +104,7 @@ def list_entries(
         visible_patient(tx, caller, patient_id)
         known = vocabulary.terms(tx)
         if kind is not None:
-            query = query.where(context_entries.c.name.in_(vocabulary.names_of(known, kind)))
+            query = query.where(context_entries.c.name.in_(vocabulary.names_of(known, *kind)))
         if current:
             query = query.where(context_entries.c.key.in_(reading.current_keys(tx, patient_id, known)))
         rows, cursor = paging.fetch(tx, query, context_entries.c.at, context_entries.c.key)

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Response
+from fastapi import Path, Response
 
 from app.access.guards import Clinician, Observer, Viewer
 from app.context import buttons, starter, vocabulary
@@ -10,10 +10,11 @@ from app.context.tables import vocabulary as vocabulary_table
 from app.context.vocabulary import CLASSES, Kind, Term
 from app.http.fields import PatientId
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.patients.access import visible_patient
 from app.services import AppServices
 
-router = APIRouter(prefix="/v1", tags=["vocabulary"])
+router = Router(prefix="/v1", tags=["vocabulary"])
 _Name = Annotated[TermName, Path()]
 _BUTTONS = "/patients/{patient_id:path}/buttons"
 

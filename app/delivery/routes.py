@@ -1,11 +1,10 @@
-from fastapi import APIRouter
-
 from app.access.guards import Admin
 from app.delivery.watched import Coverage, coverage
 from app.http.paging import Page
+from app.http.routing import Router
 from app.services import AppServices
 
-router = APIRouter(tags=["delivery"])
+router = Router(tags=["delivery"])
 
 
 @router.get("/v1/admin/coverage")

@@ -1,13 +1,13 @@
-from fastapi import APIRouter
 from pydantic import Field
 
 from app.access.guards import Admin
 from app.erasure.patients import Erased, erase_patient
 from app.errors import InvalidInput
 from app.http.fields import Body, Name, PatientId
+from app.http.routing import Router
 from app.services import AppServices
 
-router = APIRouter(tags=["patients"])
+router = Router(tags=["patients"])
 
 
 class Erasure(Body):

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, BinaryIO, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 from fastapi.responses import StreamingResponse
 from sqlalchemy import Select, func, select
 
@@ -15,12 +15,13 @@ from app.clock import to_datetime
 from app.context.tables import context_entries
 from app.exports.exporter import Selection, export_context, export_model, export_patients, export_sessions
 from app.exports.writers import Format
+from app.http.routing import Router
 from app.imports.apart import run_apart
 from app.patients.tables import patients
 from app.services import AppServices
 from app.sessions.tables import sessions
 
-router = APIRouter(tags=["exports"])
+router = Router(tags=["exports"])
 
 _NETCDF = "application/x-netcdf"
 _MEDIA_TYPES = {

@@ -2,7 +2,7 @@ import re
 from typing import Annotated, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import Depends, Query, Request
 from pydantic import ValidationError
 from sqlalchemy import func, select
 from starlette.datastructures import QueryParams
@@ -16,6 +16,7 @@ from app.fhir.outcomes import PREFIX, FhirJson, FhirRoute, check_format
 from app.fhir.resources import Resource
 from app.fhir.search import KEY, EpisodeSearch, Search
 from app.http.problems import describe_errors
+from app.http.routing import Router
 from app.services import AppServices, Services
 from app.sessions import store
 from app.sessions.store import Session
@@ -35,7 +36,7 @@ _EPISODES = (
 )
 
 
-router = APIRouter(prefix=PREFIX, tags=["FHIR"], route_class=FhirRoute, default_response_class=FhirJson)
+router = Router(prefix=PREFIX, tags=["FHIR"], route_class=FhirRoute, default_response_class=FhirJson)
 _Search = TypeVar("_Search", bound=Search)
 _Parameters = list[tuple[str, str]]
 _FORM = "application/x-www-form-urlencoded"

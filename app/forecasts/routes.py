@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 
 from app.access.guards import Viewer
 from app.alerts.reading import reading_outlook
@@ -9,6 +9,7 @@ from app.errors import InvalidInput
 from app.forecasts.schemas import MAX_HORIZON_MIN, ForecastOut
 from app.forecasts.timeline import SessionRecord, Timeline
 from app.http.fields import TimeIn
+from app.http.routing import Router
 from app.services import AppServices
 from app.sessions import times
 from app.sessions.access import visible_session
@@ -16,7 +17,7 @@ from app.sessions.history import episodes_of
 from app.sessions.store import Session
 from inference.online.engine import STANDARD_HORIZONS
 
-router = APIRouter(prefix="/v1/sessions", tags=["forecasts"])
+router = Router(prefix="/v1/sessions", tags=["forecasts"])
 _MAX_HORIZONS = 12
 
 

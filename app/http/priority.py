@@ -1,18 +1,51 @@
 """Lets an entry go before the requests that devices repeat, as threads that run together slow each other.
 
-Every wait is bounded, so nothing that hangs can hold the others for long.
+Heartbeats and polls also queue, so that under overload they cannot take every thread from the entries.
+A queue that has stopped moving lets its requests through, so nothing that hangs holds the others for long.
 """
 
 import asyncio
-from collections.abc import Awaitable
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 _ENTRIES = ("/onsets", "/help", "/context")
 _BACKGROUND = b"x-wardcast-background"
 _GIVE_WAY_S = 0.05
-_WAIT_FOR_TURN_S = 1
+_STUCK_AFTER_S = 1
+_AT_ONCE = 2
+
+
+class _Queue:
+    def __init__(self) -> None:
+        self._places = asyncio.Semaphore(_AT_ONCE)
+        self._served = 0
+
+    @asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        has_place = await self._wait()
+        try:
+            yield
+        finally:
+            if has_place:
+                self._served += 1
+                self._places.release()
+
+    async def _wait(self) -> bool:
+        if not self._places.locked():
+            return await self._places.acquire()
+        # One task throughout, which keeps its place in the line.
+        waiting, served = asyncio.create_task(self._places.acquire()), None
+        try:
+            while not waiting.done() and served != self._served:
+                served = self._served
+                await asyncio.wait([waiting], timeout=_STUCK_AFTER_S)
+        except asyncio.CancelledError:
+            if not waiting.cancel():
+                self._places.release()
+            raise
+        return not waiting.cancel()
 
 
 class Priority:
@@ -20,16 +53,16 @@ class Priority:
         self._app = app
         self._entries = 0
         self._no_entries = asyncio.Event()
-        self._turn_to_poll = asyncio.Lock()
+        self._heartbeats, self._polls = _Queue(), _Queue()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         method = scope.get("method")
         if method == "POST" and scope["path"].endswith(_ENTRIES):
             await self._first(scope, receive, send)
         elif method == "POST" and scope["path"].endswith("/heartbeat"):
-            await self._after_entries(scope, receive, send)
+            await self._in_turn(self._heartbeats, scope, receive, send)
         elif method == "GET" and any(name == _BACKGROUND for name, _ in scope["headers"]):
-            await self._in_turn(scope, receive, send)
+            await self._in_turn(self._polls, scope, receive, send)
         else:
             await self._app(scope, receive, send)
 
@@ -43,22 +76,11 @@ class Priority:
             if not self._entries:
                 self._no_entries.set()
 
-    async def _after_entries(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if self._entries:
-            await _within(_GIVE_WAY_S, self._no_entries.wait())
-        await self._app(scope, receive, send)
-
-    async def _in_turn(self, scope: Scope, receive: Receive, send: Send) -> None:
-        has_turn = await _within(_WAIT_FOR_TURN_S, self._turn_to_poll.acquire())
-        try:
-            await self._after_entries(scope, receive, send)
-        finally:
-            if has_turn:
-                self._turn_to_poll.release()
-
-
-async def _within(seconds: float, wait: Awaitable[bool]) -> bool:
-    with suppress(TimeoutError):
-        async with asyncio.timeout(seconds):
-            return await wait
-    return False
+    async def _in_turn(self, queue: _Queue, scope: Scope, receive: Receive, send: Send) -> None:
+        give_way_until = asyncio.get_running_loop().time() + _GIVE_WAY_S
+        async with queue.turn():
+            if self._entries:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout_at(give_way_until):
+                        await self._no_entries.wait()
+            await self._app(scope, receive, send)

@@ -4,7 +4,7 @@ from datetime import date
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field, ValidationError
 from starlette.datastructures import FormData, UploadFile
@@ -17,6 +17,7 @@ from app.http.fields import Body, Identifier
 from app.http.guard import allow_upload
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
+from app.http.routing import Router
 from app.imports.apart import run_apart
 from app.imports.importer import ImportRequest, describe_import, run_import, undo_import
 from app.imports.options import (
@@ -38,7 +39,7 @@ from app.services import AppServices
 from app.sessions.tables import imports
 from app.wards.store import DEFAULT_WARD
 
-router = APIRouter(prefix="/v1/admin/imports", tags=["imports"])
+router = Router(prefix="/v1/admin/imports", tags=["imports"])
 
 _FORM_OVERHEAD = 256 * 1024
 _MOST_LISTED = 1000

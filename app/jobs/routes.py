@@ -1,12 +1,11 @@
-from fastapi import APIRouter
-
 from app.access.guards import Admin
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.jobs.queue import Job, get_job
 from app.jobs.tables import jobs
 from app.services import AppServices
 
-router = APIRouter(prefix="/v1/admin/jobs", tags=["jobs"])
+router = Router(prefix="/v1/admin/jobs", tags=["jobs"])
 
 
 @router.get("")

@@ -1,14 +1,14 @@
 """The families that this release can fit, so that no screen needs a list of its own."""
 
-from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from app.access.guards import Admin
 from app.errors import InvalidInput
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from inference.families import DEFAULT_FAMILY, FAMILIES, Family
 
-router = APIRouter()
+router = Router()
 
 
 class FamilyOut(BaseModel):

@@ -1,6 +1,5 @@
 from typing import Annotated
 
-from fastapi import APIRouter
 from fastapi import Body as RequestBody
 from pydantic import Field, StrictBool, StringConstraints
 
@@ -8,6 +7,7 @@ from app.access.guards import Admin, Viewer
 from app.forecasts.activation import prepare_and_activate
 from app.http.fields import Body, Name
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.jobs import queue
 from app.jobs.queue import Job
 from app.models import family_routes, registry, schedule
@@ -19,7 +19,7 @@ from app.models.tables import models
 from app.services import AppServices
 from inference.families import DEFAULT_FAMILY
 
-router = APIRouter(tags=["models"])
+router = Router(tags=["models"])
 router.include_router(family_routes.router)
 _Reason = Annotated[
     str, StringConstraints(strip_whitespace=True, min_length=1, max_length=500, pattern=r"^[^\x00]*$")

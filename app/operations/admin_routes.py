@@ -1,12 +1,11 @@
-from fastapi import APIRouter
-
 from app.access.guards import Admin
+from app.http.routing import Router
 from app.operations import retention
 from app.operations.doctor import Checkup, examine
 from app.operations.retention import Retention, StoredRetention
 from app.services import AppServices
 
-router = APIRouter(prefix="/v1/admin")
+router = Router(prefix="/v1/admin")
 
 
 @router.get("/checkup")

@@ -1,18 +1,19 @@
 import logging
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
 from app.errors import Unavailable
+from app.http.routing import Router
 from app.models.registry import active_model_id
 from app.operations import admin_routes
 from app.operations.gauges import Gauges
 from app.services import AppServices, Services
 
 _log = logging.getLogger(__name__)
-router = APIRouter(tags=["operations"])
+router = Router(tags=["operations"])
 router.include_router(admin_routes.router)
 _CAUSES = {
     "database": "the database is unavailable",

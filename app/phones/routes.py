@@ -1,16 +1,17 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Request
+from fastapi import Path, Request
 
 from app.access.guards import Admin, Responder, Viewer
 from app.alerts.routes import Answer, acknowledge_alert
 from app.delivery.tables import destinations
 from app.http.paging import Page
+from app.http.routing import Router
 from app.phones import duties, keys, settings, tickets
 from app.phones.schemas import Answered, Duty, NewDuty, PushKey, PushSettings, PushSettingsChange, Ticket
 from app.services import AppServices
 
-router = APIRouter(tags=["phones"])
+router = Router(tags=["phones"])
 _DutyId = Annotated[int, Path(ge=1, lt=2**53)]
 
 

@@ -2,13 +2,14 @@ from datetime import date, time
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from pydantic import StringConstraints
 
 from app.access.guards import Viewer
 from app.clock import HOUR
 from app.http.fields import Name, PatientId
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.patients.access import visible_patient
 from app.rounds import session_list
 from app.rounds.figures import Figures, figures
@@ -22,7 +23,7 @@ from app.services import AppServices
 from app.wards.store import require_ward
 from inference.onsets import Behavior
 
-router = APIRouter(prefix="/v1", tags=["ward round"])
+router = Router(prefix="/v1", tags=["ward round"])
 _First = Annotated[date | None, Query(alias="from", description="The first day, in the ward's time zone.")]
 _Last = Annotated[date | None, Query(alias="to", description="The last day.")]
 _Clock = Annotated[str, StringConstraints(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")]

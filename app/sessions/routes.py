@@ -1,17 +1,18 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Query, Request, Response
 from fastapi import Body as RequestBody
+from fastapi import Query, Request, Response
 from pydantic import ValidationError
 
 from app.access.caller import Caller
-from app.access.guards import Bearer, Observer, Viewer, admit
+from app.access.guards import TAKES_A_TOKEN, Observer, Viewer, admit
+from app.access.logins import Lookup
 from app.alerts.answers import BatchRecorded, Heartbeat, HelpCalled, Recorded
 from app.alerts.help import call_for_help
 from app.alerts.monitor import judge
 from app.alerts.standing import judge_for
-from app.bedside.heartbeat import heartbeat
+from app.bedside.heartbeat import STANDING, heartbeat, without_a_write
 from app.census import stays
 from app.db import Transaction
 from app.delivery.watched import is_watched
@@ -19,7 +20,7 @@ from app.errors import Refusal, TooLarge
 from app.http.fields import PatientId
 from app.http.paging import Page, Paging
 from app.http.problems import describe_errors
-from app.http.threads import OneThreadRoute
+from app.http.routing import DirectRoute, Router
 from app.services import AppServices, Services
 from app.sessions import observation, recording, store
 from app.sessions.access import left_behind, require_access, visible_session
@@ -38,8 +39,9 @@ from app.sessions.schemas import (
 from app.sessions.store import Session
 from app.sessions.tables import episodes, sessions
 
-router = APIRouter(prefix="/v1/sessions", tags=["sessions"], route_class=OneThreadRoute)
+router = Router(prefix="/v1/sessions", tags=["sessions"])
 _MAX_BATCH = 1000
+_WITH_STANDING = Lookup(STANDING)
 
 
 @router.post("", status_code=201, responses={200: {"model": SessionOut, "description": "A repeat"}})
@@ -85,10 +87,22 @@ def read_session(id: str, caller: Viewer, services: AppServices) -> SessionOut:
         return SessionOut.of(services.heard.add_to(visible_session(tx, caller, id)))
 
 
-@router.post("/{id}/heartbeat", name="heartbeat")
-def answer_heartbeat(id: str, request: Request, bearer: Bearer) -> Heartbeat:
+def answer_heartbeat(id: str, request: Request) -> Heartbeat:
     """Says that the patient is still being observed. 409 once the session has ended."""
-    return heartbeat(id, admit(request, bearer, "observer"), request.app.state.services)
+    services = request.app.state.services
+    now = services.db.clock()
+    caller, standing = admit(request, "observer", _WITH_STANDING, session=id, now=now)
+    return without_a_write(services, caller, standing, now) or heartbeat(id, caller, services)
+
+
+router.add_api_route(
+    "/{id}/heartbeat",
+    answer_heartbeat,
+    methods=["POST"],
+    name="heartbeat",
+    dependencies=[TAKES_A_TOKEN],
+    route_class_override=DirectRoute,
+)
 
 
 @router.post("/{id}/handover")

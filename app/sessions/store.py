@@ -1,5 +1,6 @@
 """Session rows. Whoever changes a session, its episodes or its alerts locks its row first."""
 
+import sys
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
@@ -105,7 +106,8 @@ class Session:
             self.last_contact_at = max(now, self.last_contact_at or 0)
 
 
-_COLUMNS = sessions.c.keys()
+# Python finds a keyword argument at once only if its name is an interned `str`.
+_COLUMNS = [sys.intern(str(column.key)) for column in sessions.c]
 _CHANGING = (
     "cut_off",
     "ended_at",

@@ -5,7 +5,7 @@ import json
 from contextlib import suppress
 from typing import Annotated, Any
 
-from fastapi import APIRouter, WebSocket, WebSocketDisconnect
+from fastapi import WebSocket, WebSocketDisconnect
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field, ValidationError
 
@@ -18,12 +18,13 @@ from app.clock import rfc3339
 from app.errors import InvalidInput, Refusal, Unauthenticated, Unavailable
 from app.http.fields import Body
 from app.http.problems import describe_errors
+from app.http.routing import Router
 from app.services import AppServices, Services
 from app.stream.hub import Hub
 from app.stream.subscriber import TRY_AGAIN, Subscriber
 from app.wards.store import require_ward
 
-router = APIRouter()
+router = Router()
 _HELLO_WAIT_S = 10
 _SEND_WAIT_S = 10
 _REPLAY_PAGE = 500

@@ -1,6 +1,5 @@
 from typing import Annotated
 
-from fastapi import APIRouter
 from fastapi import Body as RequestBody
 from pydantic import BaseModel, Field
 
@@ -9,6 +8,7 @@ from app.alerts import policies
 from app.alerts.policy import Policy
 from app.http.fields import Body, PatientId
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.jobs.tables import jobs
 from app.services import AppServices
 from app.tuning import fits
@@ -16,7 +16,7 @@ from app.tuning.schemas import UnitFit, UnitFitRequest
 from app.tuning.suitability import policy_warnings
 from app.wards.store import require_ward
 
-router = APIRouter(prefix="/v1/wards/{ward}", tags=["fit to this unit"])
+router = Router(prefix="/v1/wards/{ward}", tags=["fit to this unit"])
 
 
 class CheckRequest(Body):

@@ -1,8 +1,8 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import APIRouter, Query
 from fastapi import Body as RequestBody
+from fastapi import Query
 from fastapi.responses import HTMLResponse
 from pydantic import Field
 from sqlalchemy import func, select
@@ -17,6 +17,7 @@ from app.db import Database
 from app.errors import Conflict, Forbidden
 from app.http.fields import Body, PatientId
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.jobs.tables import jobs
 from app.services import AppServices
 from app.sessions.tables import COUNTED, sessions
@@ -30,7 +31,7 @@ from app.validation.subject import SERVING_LOOK_BACK, load_subject
 from app.validation.sweep import Suggestions, Sweep
 from app.validation.tables import reports as report_rows
 
-router = APIRouter(tags=["validation"])
+router = Router(tags=["validation"])
 _MOST_SESSIONS = 1000
 _MOST_EPISODES = 100_000
 _REPORT_CSP = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"

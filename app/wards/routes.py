@@ -1,9 +1,8 @@
-from fastapi import APIRouter
-
 from app.access.guards import Admin, Viewer
 from app.errors import Conflict, InvalidInput
 from app.http.fields import Body, Identifier, Name, TimeZone
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.moved import forward
 from app.services import AppServices
 from app.sessions import patients
@@ -11,7 +10,7 @@ from app.sessions.timezones import change_timezone
 from app.wards import store
 from app.wards.store import Ward
 
-router = APIRouter(tags=["wards"])
+router = Router(tags=["wards"])
 __getattr__ = forward(__name__)
 
 

@@ -4,11 +4,12 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from fastapi import APIRouter, Request, Response
+from fastapi import Request, Response
 
 from app.errors import NotFound
+from app.http.routing import Router
 
-router = APIRouter(include_in_schema=False)
+router = Router(include_in_schema=False)
 
 _FOLDER = Path(__file__).parent / "static"
 _PAGE, _WORKER = "index.html", "service-worker.js"

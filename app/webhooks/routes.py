@@ -1,16 +1,17 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path
+from fastapi import Path
 
 from app.access.guards import Admin
 from app.delivery import history
 from app.delivery.schemas import Delivery, DeliveryState, Retried
 from app.http.paging import Page, Paging
+from app.http.routing import Router
 from app.services import AppServices
 from app.webhooks import endpoints
 from app.webhooks.schemas import NewWebhook, Webhook, WebhookChange, WebhookWithSecret
 
-router = APIRouter(prefix="/v1/admin/webhooks", tags=["webhooks"])
+router = Router(prefix="/v1/admin/webhooks", tags=["webhooks"])
 _WebhookId = Annotated[int, Path(ge=1, lt=2**53)]
 
 

@@ -2,6 +2,8 @@
 
 import asyncio
 
+import pytest
+
 from app.http.priority import Priority
 
 ONSET = ("POST", "/v1/sessions/s/onsets", [])
@@ -36,5 +38,28 @@ def test_heartbeats_and_polls_wait_a_little_for_an_entry_and_nothing_else_does()
     assert begun(ONSET, HEARTBEAT, POLL, CLICK, ONSET) == [0, 3, 4]
 
 
-def test_polls_take_turns_and_hold_up_nothing_else():
-    assert begun(POLL, POLL, HEARTBEAT, HEARTBEAT, ONSET) == [0, 2, 3, 4]
+def test_polls_and_heartbeats_take_turns_and_hold_up_nothing_else():
+    assert begun(POLL, POLL, POLL, HEARTBEAT, HEARTBEAT, HEARTBEAT, CLICK, ONSET) == [0, 1, 3, 4, 6, 7]
+
+
+@pytest.mark.parametrize("request_", [HEARTBEAT, POLL], ids=["heartbeats", "polls"])
+def test_a_long_queue_that_keeps_moving_stays_in_order_and_never_floods_the_threads(request_, monkeypatch):
+    monkeypatch.setattr("app.http.priority._STUCK_AFTER_S", 0.3)
+    running, at_once, order = set(), [], []
+
+    async def answer_slowly(scope, _receive, _send):
+        running.add(scope["number"])
+        at_once.append(len(running))
+        order.append(scope["number"])
+        await asyncio.sleep(0.01)
+        running.remove(scope["number"])
+
+    async def run():
+        app, scope = Priority(answer_slowly), dict(zip(("method", "path", "headers"), request_, strict=True))
+        tasks = [asyncio.create_task(app(scope | {"number": n}, None, None)) for n in range(200)]
+        await asyncio.sleep(0)
+        tasks.pop().cancel()
+        await asyncio.gather(*tasks)
+
+    asyncio.run(run())
+    assert (max(at_once), order) == (2, list(range(199)))

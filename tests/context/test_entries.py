@@ -33,6 +33,7 @@ def test_an_entry_is_repeatable_corrected_and_retracted(ward):
     note(ward, "pacing")
     assert names(context_of(ward, current=True)) == ["hours-slept", "new-dose", "school"]
     assert names(context_of(ward, kind="level", to=ward.time(minutes=-10))) == ["hours-slept"]
+    assert names(context_of(ward, kind=["cue", "state"])) == ["school", "pacing"]
 
     ended = ok(ward.api.patch(f"{PATH}/s", json={"ended_at": ward.time()}))
     assert (ended["kind"], ended["ended_at"], ended["recorded_by"]) == ("state", ward.time(), "admin")

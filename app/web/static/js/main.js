@@ -24,7 +24,7 @@ import { stayOnDuty } from "./station/duty.js";
 import { feed } from "./station/feed.js";
 
 const CHECK_IN_MS = 10_000;
-const CHECK_IN_WHILE_RECORDING_MS = 120_000;
+const CHECK_IN_WHILE_RECORDING_MS = 300_000;
 let sinceCheckIn = () => Infinity;
 const view = document.getElementById("view");
 let shown = { name: null, title: "Wardcast", scope: new Scope() };

@@ -81,7 +81,7 @@ export function contextLog(session, scope, key = session().patient_id) {
     const { started_at: from, ended_at: to } = session();
     const queries = [
       { kind: "state", current: true },
-      ...["cue", "state", "response"].map((kind) => ({ kind, from, to })),
+      { kind: ["cue", "state", "response"], from, to },
     ];
     const url = path`/v1/patients/${patient_id}/context`;
     return (await Promise.all(queries.map((query) => allItems(url, query, poll)))).flat();

@@ -27,7 +27,7 @@ import { isDueToCarryOn, isDueToRoll } from "./rollover.js";
 import { carryOn, endSession, pauseSession, rollOver } from "./session-actions.js";
 import { isOver, isRecording, recording, recordingNews, setRecording } from "./sessions.js";
 import { queueBadge, statusPanel } from "./status.js";
-import { readButtons, readVocabulary } from "./vocabulary.js";
+import { readButtons, readVocabulary, rereadWords } from "./vocabulary.js";
 
 const LISTED_AT_FIRST = 50;
 const REREAD_PATIENT_MS = 20_000;
@@ -86,16 +86,18 @@ export class Recorder {
       scope.every(REREAD_PATIENT_MS, async () => {
         // Heartbeats tell of a transfer or a discharge, which leaves only the plan and the buttons.
         if (isInContact() && sinceRead() < REREAD_IN_CONTACT_MS) return;
+        const isAgain = Number.isFinite(sinceRead());
         sinceRead = stopwatch();
-        await this.#readPatient();
+        await this.#readPatient(isAgain);
       });
     }
     this.#draw();
   }
 
-  async #readPatient() {
+  async #readPatient(isAgain = false) {
     const { patient_id } = recording();
-    const reads = [readPatient(patient_id), readButtons(patient_id), readVocabulary()];
+    const words = isAgain ? [rereadWords(patient_id)] : [readButtons(patient_id), readVocabulary()];
+    const reads = [readPatient(patient_id), ...words];
     await Promise.all(reads.map((read) => read.catch(ignoreApiError)));
     this.#draw();
   }
