@@ -105,7 +105,7 @@ def check_channels(tx, run, logged):
 def check_job(tx, run):
     job = get_job(tx, run.job_id)
     fitted = tx.execute(select(models.c.id).filter_by(source="fitted")).scalars().all()
-    assert (job.state, job.activated, [job.model_id]) == ("succeeded", True, fitted)
+    assert (job.state, job.activated, [job.model_id]) == ("succeeded", True, fitted), (job, fitted)
     assert job.attempts >= 2
     return {"job attempts": job.attempts}
 
