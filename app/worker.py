@@ -14,7 +14,7 @@ from app.clock import DAY, SECOND
 from app.db import Database
 from app.errors import Unavailable
 from app.jobs import queue
-from app.jobs.child import exit_with_parent, run_job
+from app.jobs.child import DATABASE_AWAY, exit_with_parent, run_job
 from app.jobs.queue import LeaseLost, RunningJob
 from app.jobs.tables import workers
 from app.logs import configure_logging
@@ -69,13 +69,21 @@ class Worker:
                 self._hold_lease(running, child)
                 child.kill()
                 child.join()
-                # Does nothing if the child finished the job.
-                with self._db.write() as tx:
-                    running.hand_back(tx, on_purpose=self._stopping.is_set())
+                self._hand_back(running, self._stopping.is_set() or child.exitcode == DATABASE_AWAY)
         finally:
             child.kill()
             child.join()
         _log.info("job %s stopped", running.job.id)
+
+    def _hand_back(self, running: RunningJob, blameless: bool) -> None:
+        """Does nothing if the child finished the job. An outage is waited out, or it costs an attempt."""
+        while True:
+            with suppress(Unavailable):
+                with self._db.write() as tx:
+                    running.hand_back(tx, on_purpose=blameless)
+                return
+            if self._stopping.wait(_POLL_S):
+                return
 
     def _hold_lease(self, running: RunningJob, child: BaseProcess) -> None:
         while child.is_alive() and not self._stopping.is_set():

@@ -5,6 +5,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from contextlib import suppress
 
@@ -16,6 +17,8 @@ from app.logs import configure_logging
 from app.timekeeping.agreement import follow
 
 _log = logging.getLogger(__name__)
+# An exit status: the job is unfinished, through no fault of its own.
+DATABASE_AWAY = 75
 # Each has `run(job: RunningJob)`. They are imported only here, since they bring in JAX.
 _MODULES = {
     "refresh": "app.models.refresh_job",
@@ -45,14 +48,20 @@ def run_job(database_url: str, job: Job) -> None:
     configure_logging()
     running = RunningJob(Database(database_url), job)
     follow(running.db)
-    # If the database is away, the job stays unfinished and is taken up again.
-    with suppress(LeaseLost, Unavailable):
-        try:
-            importlib.import_module(_MODULES[job.kind]).run(running)
-        except (LeaseLost, Unavailable):
-            raise
-        except Exception as error:
-            if not isinstance(error, Refusal):
-                _log.exception("job %s failed", job.id)
-            with running.db.write() as tx:
-                running.finish(tx, error=str(error) or type(error).__name__)
+    try:
+        with suppress(LeaseLost):
+            _attempt(running)
+    except Unavailable:
+        sys.exit(DATABASE_AWAY)
+
+
+def _attempt(running: RunningJob) -> None:
+    try:
+        importlib.import_module(_MODULES[running.job.kind]).run(running)
+    except (LeaseLost, Unavailable):
+        raise
+    except Exception as error:
+        if not isinstance(error, Refusal):
+            _log.exception("job %s failed", running.job.id)
+        with running.db.write() as tx:
+            running.finish(tx, error=str(error) or type(error).__name__)

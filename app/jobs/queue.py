@@ -111,7 +111,7 @@ class RunningJob:
         self._update(tx, leased_until=tx.now + lease)
 
     def hand_back(self, tx: Transaction, on_purpose: bool) -> None:
-        """Call it once the attempt's process is dead. Stopping a worker on purpose uses up no attempt."""
+        """Call it once the attempt's process is dead. One given up on purpose is not counted."""
         self._update(tx, state="queued", progress=0, attempts=self.job.attempts - on_purpose)
 
     def finish(

@@ -2,8 +2,11 @@ import json
 
 import pytest
 
+from app.errors import Unavailable
 from app.jobs import queue
 from app.models import fitting, refresh_job
+from app.settings import Settings
+from app.worker import Worker
 from inference.fitting.fit import SamplerSettings
 from tests.support.native_files import write_small_cohort
 from tests.support.ward import TESTER, ok, refusal
@@ -106,3 +109,21 @@ def test_stopping_workers_on_purpose_never_fails_a_job(ward):
         with ward.db.write() as tx:
             running.hand_back(tx, on_purpose=True)
     assert queue.claim(ward.db, LEASE).job.attempts == 1
+
+
+def test_an_attempt_that_the_databases_absence_ends_is_not_counted(ward, tmp_path, monkeypatch):
+    job_id = ok(ward.api.post("/v1/admin/models/refresh"), 202)["id"]
+    running, outages = queue.claim(ward.db, LEASE), [Unavailable("it is restarting")] * 2
+    hand_back = running.hand_back
+
+    def hand_back_after_the_outage(tx, on_purpose):
+        if outages:
+            raise outages.pop()
+        hand_back(tx, on_purpose)
+
+    monkeypatch.setattr(running, "hand_back", hand_back_after_the_outage)
+    unreachable = tmp_path / "a folder"
+    unreachable.mkdir()
+    Worker(ward.db, Settings(database_url=f"sqlite:///{unreachable}"))._supervise(running)
+    job = ok(ward.api.get(f"/v1/admin/jobs/{job_id}"))
+    assert (job["state"], job["attempts"], outages) == ("queued", 0, [])
