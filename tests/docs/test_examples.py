@@ -56,6 +56,7 @@ def test_the_readmes_curl_and_websocket_examples(shell, sqlite_url, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.extended
 def test_the_readmes_path_from_import_to_report(shell, tmp_path):
     assert "It is active." in shell(". .venv/bin/activate\n" + readme_block("wardcast fit"))
     assert "111 sessions" in (tmp_path / "report.html").read_text()
