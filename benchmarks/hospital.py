@@ -2,10 +2,14 @@
 
 20 wards each have 25 recording tablets and two stations. Of five onsets a second, two go to the quarter of
 the patients who are in a burst. Three are probes: a calm patient's first onset, which raises an alert.
+
+The replica is confined to one core, as the manual advises for a busy one, unless `--any-core` is given.
 """
 
+import argparse
 import asyncio
 import gc
+import os
 import random
 import time
 
@@ -100,7 +104,7 @@ async def _measure(url: str, tokens: dict[str, str], meter: Meter, server: psuti
         began, _ = time.perf_counter(), meter.cores()
         probes = await _at_random(calm[:_PROBES], _PROBES_PER_S, rng)
         (service, database), seconds = meter.cores(), time.perf_counter() - began
-        rates = {name: round(count / seconds) for name, count in Device.requests.most_common()}
+        rates = {name: round(count / seconds) for name, count in Device.requests.most_common(12)}
         delays, lost = await _delays(probes, stations)
         lost += sum(station.faults for station in stations)
         for task in running:
@@ -113,10 +117,16 @@ async def _measure(url: str, tokens: dict[str, str], meter: Meter, server: psuti
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--any-core", action="store_true")
+    cores = os.sched_getaffinity(0)
+    replica_cores = cores if parser.parse_args().any_core else {min(cores)}
     with installation("PostgreSQL") as wardcast:
         token = admin_token(wardcast.database_url)
         activate_example(wardcast, "contextual")
+        os.sched_setaffinity(0, replica_cores)  # the replica inherits it
         with wardcast.serving("--no-worker") as server:
+            os.sched_setaffinity(0, cores - replica_cores or cores)
             admin, tokens = Client(server.url, token), {}
             for name, kind in _WORDS.items():
                 admin(f"/v1/vocabulary/{name}", {"kind": kind}, "PUT")

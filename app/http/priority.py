@@ -1,6 +1,6 @@
 """Lets an entry go before the requests that devices repeat, as threads that run together slow each other.
 
-Heartbeats and polls also queue, so that under overload they cannot take every thread from the entries.
+Heartbeats run one at a time, and so do polls, so that overload cannot take every thread from the entries.
 A queue that has stopped moving lets its requests through, so nothing that hangs holds the others for long.
 """
 
@@ -14,12 +14,11 @@ _ENTRIES = ("/onsets", "/help", "/context")
 _BACKGROUND = b"x-wardcast-background"
 _GIVE_WAY_S = 0.05
 _STUCK_AFTER_S = 1
-_AT_ONCE = 2
 
 
 class _Queue:
     def __init__(self) -> None:
-        self._places = asyncio.Semaphore(_AT_ONCE)
+        self._place = asyncio.Semaphore(1)  # unlike a lock, it counts as taken while anyone waits
         self._served = 0
 
     @asynccontextmanager
@@ -30,20 +29,20 @@ class _Queue:
         finally:
             if has_place:
                 self._served += 1
-                self._places.release()
+                self._place.release()
 
     async def _wait(self) -> bool:
-        if not self._places.locked():
-            return await self._places.acquire()
+        if not self._place.locked():
+            return await self._place.acquire()
         # One task throughout, which keeps its place in the line.
-        waiting, served = asyncio.create_task(self._places.acquire()), None
+        waiting, served = asyncio.create_task(self._place.acquire()), None
         try:
             while not waiting.done() and served != self._served:
                 served = self._served
                 await asyncio.wait([waiting], timeout=_STUCK_AFTER_S)
         except asyncio.CancelledError:
             if not waiting.cancel():
-                self._places.release()
+                self._place.release()
             raise
         return not waiting.cancel()
 

@@ -69,6 +69,7 @@ class ContextualEngine(SituatedEngine):
         self._rates = np.hstack([self._shape.rates, mean.rates])
         self._quiet = Excitation(0.0, np.zeros_like(self._rates))
         self._reach = lru_cache(maxsize=32)(self._shape.reach)
+        self._latest: tuple[_State, float, _Present] | None = None
 
     @property
     def kinds(self) -> Mapping[str, Kind]:
@@ -178,6 +179,13 @@ class ContextualEngine(SituatedEngine):
         return self._grid.updated(patient, self._weights_at(state, at) - self._grid.for_session(patient))
 
     def _present(self, state: _State, at: float) -> _Present:
+        """The latest is kept, because each rule, the forecast and its drivers ask for the same moment."""
+        latest = self._latest
+        if latest is None or latest[0] is not state or latest[1] != at:
+            latest = self._latest = state, at, self._brought_forward(state, at)
+        return latest[2]
+
+    def _brought_forward(self, state: _State, at: float) -> _Present:
         level, scene = state.excitation.decayed(self._rates, at), self._scenery.until(state.scene, at)
         triggered = state.sources - self._yet_to_trigger(level)
         baselines, branchings = self._grid.draw(state.weights, scene.exposure, triggered)

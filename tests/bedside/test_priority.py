@@ -39,7 +39,7 @@ def test_heartbeats_and_polls_wait_a_little_for_an_entry_and_nothing_else_does()
 
 
 def test_polls_and_heartbeats_take_turns_and_hold_up_nothing_else():
-    assert begun(POLL, POLL, POLL, HEARTBEAT, HEARTBEAT, HEARTBEAT, CLICK, ONSET) == [0, 1, 3, 4, 6, 7]
+    assert begun(POLL, POLL, POLL, HEARTBEAT, HEARTBEAT, HEARTBEAT, CLICK, ONSET) == [0, 3, 6, 7]
 
 
 @pytest.mark.parametrize("request_", [HEARTBEAT, POLL], ids=["heartbeats", "polls"])
@@ -62,4 +62,4 @@ def test_a_long_queue_that_keeps_moving_stays_in_order_and_never_floods_the_thre
         await asyncio.gather(*tasks)
 
     asyncio.run(run())
-    assert (max(at_once), order) == (2, list(range(199)))
+    assert (max(at_once), order) == (1, list(range(199)))
