@@ -16,6 +16,10 @@ from inference.fitting.target import Target, Values, jit
 
 _STRETCH = 50
 _START_JITTER = 0.5
+# In warm-up and after it. Long trajectories are wasted while the mass matrix is still unknown.
+_TREE_DEPTHS = (8, 10)
+# Around a standard normal, at some step sizes, each doubling is a whole orbit and NUTS misses every U-turn.
+_WHITENED_TREE_DEPTHS = (8, 7)
 
 
 class Samples(NamedTuple):
@@ -92,8 +96,7 @@ class Chains:
             dense_mass=[("shared",)],
             adapt_mass_matrix=not self._target.whitened,
             target_accept_prob=target_accept,
-            # Long trajectories are wasted while the mass matrix is still unknown.
-            max_tree_depth=(8, 10),
+            max_tree_depth=_WHITENED_TREE_DEPTHS if self._target.whitened else _TREE_DEPTHS,
             trajectory_length=None,
             rng_key=jax.random.PRNGKey(seed),
         )
