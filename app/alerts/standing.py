@@ -21,9 +21,18 @@ _CATCH_UP_WAIT_S = 1
 
 
 def judge_for(
-    tx: Transaction, services: Services, caller: Caller, session: Session, taken_back: bool = False
+    tx: Transaction,
+    services: Services,
+    caller: Caller,
+    session: Session,
+    taken_back: bool = False,
+    *,
+    in_a_hurry: bool = False,
 ) -> Callable[[], dict[str, Any]]:
-    """Returns the fields of a `Standing`, to be computed after the commit."""
+    """Returns the fields of a `Standing`, to be computed after the commit.
+
+    `in_a_hurry` answers with a forecast that is `catching_up`, as others are queueing behind the request.
+    """
     client_clock.note_arrival(tx, caller, session)
     warning = _trouble(services) or client_clock.warning(tx, caller, session)
     judgement = Judgement(tx, services, session)
@@ -38,6 +47,8 @@ def judge_for(
         return lambda: {"forecast": outlook.standard_forecast, "alert": None}
     fields: dict[str, Any] = {"alert": alerts.get("risk"), "help": alerts.get("help"), "warning": warning}
     fields |= {"revision": session.revision}
+    if in_a_hurry:
+        return lambda: fields | {"forecast": outlook.standard_forecast}
     return lambda: fields | {"forecast": _caught_up(services, outlook).standard_forecast}
 
 

@@ -41,7 +41,8 @@ def heartbeat(id: str, caller: Caller, services: Services) -> Heartbeat:
         if session.ended_at is not None:
             raise Conflict(f"the session ended at {rfc3339(session.ended_at)}", server_time=rfc3339(tx.now))
         session.note_contact(tx.now)
-        standing, watched = judge_for(tx, services, caller, session), is_watched(tx, session.ward)
+        standing = judge_for(tx, services, caller, session, in_a_hurry=True)
+        watched = is_watched(tx, session.ward)
     return Heartbeat(
         **standing(), watched=watched, session=SessionOut.of(session), server_time=services.db.clock()
     )

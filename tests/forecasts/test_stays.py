@@ -179,6 +179,9 @@ def test_an_onset_is_stored_and_judged_while_a_long_history_is_still_being_read(
         hurried = ward.record()["forecast"]
         assert (hurried["catching_up"], hurried["onsets"], hurried["earlier_onsets"]) == (True, 1, 1)
         assert not ward.record("P02")["forecast"]["catching_up"]
+        with monkeypatch.context() as patch:  # a heartbeat that waited would hold up those behind it
+            patch.setattr("app.alerts.standing._caught_up", lambda *_: pytest.fail("it waited"))
+            assert ok(ward.api.post(f"{ward.path()}/heartbeat"))["forecast"]["catching_up"]
     finally:
         release.set()
     wait_for(lambda: not ok(ward.api.post(f"{ward.path()}/heartbeat"))["forecast"]["catching_up"])
