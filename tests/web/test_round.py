@@ -34,8 +34,9 @@ def choose(page, name, label):
 def assert_charts_are_to_scale(page):
     """Ask before any screenshot or resize, which would draw them again."""
     expect(page.locator("svg.chart").first).to_be_visible()
-    scales = page.locator("svg.chart").evaluate_all(
-        "(all) => all.map((one) => one.clientWidth / one.viewBox.baseVal.width)"
+    # In one step, since a chart that the page replaces between two has no width.
+    scales = page.evaluate(
+        "[...document.querySelectorAll('.chart')].map((svg) => svg.clientWidth / svg.viewBox.baseVal.width)"
     )
     assert scales == pytest.approx([1] * len(scales), abs=0.05)
 

@@ -85,7 +85,7 @@ def tour(page, ward):
     expect(page.locator("main")).to_contain_text("As edited" if busy else "Not available")
     if busy:
         click(page, "Suggest")
-        expect(page.get_by_role("columnheader", name="Budget")).to_be_visible()
+        expect(page.get_by_role("button", name="Put into the form")).to_be_visible()
     expect(page.locator("form[aria-busy]")).to_have_count(0)
     yield "policy"
     visit("reports", "No reports yet")
