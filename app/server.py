@@ -79,6 +79,7 @@ def build_server(app: FastAPI, certificate: Path | None = None, key: Path | None
         log_config=None,
         access_log=False,  # paths and queries hold session and patient ids
         server_header=False,
+        ws="websockets-sansio",  # older versions of uvicorn would choose a deprecated one
         ws_max_size=_MAX_WEBSOCKET_MESSAGE,
         ws_per_message_deflate=False,
         timeout_keep_alive=65,
