@@ -32,7 +32,8 @@ class Target:
 
     `log_density` and `parameters` take a position and `data`. Passing it keeps it out of compiled code.
     `constants` are vectors that the data fix, and that every draw is stored with. A `whitened` target is
-    already close to a standard normal, and gets no mass matrix: a few draws would only estimate a worse one.
+    already close to a standard normal, and gets no mass matrix before a restart: one chain's warm-up would
+    only estimate a worse one.
     """
 
     start: Mapping[str, Floats]
