@@ -19,6 +19,10 @@ from tests.web.devices import Devices, kept_for_offline, until
 pytestmark = [pytest.mark.slow, pytest.mark.extended]
 FIRST_RELEASE = "a2ae556"
 
+HAS_REPLACED = """async (released) =>
+    !(await caches.has(released)) && navigator.serviceWorker.controller.state === "activated"
+"""
+
 
 @pytest.fixture(scope="module")
 def first_release(tmp_path_factory):
@@ -81,12 +85,12 @@ def test_nothing_is_lost_by_a_tablet_that_is_offline_across_the_upgrade(
             page.context.set_offline(False)
             until(page, lambda: stored() == ["SIB", "ED", "ATO", "SIB"])
 
-            def runs_the_new_screens():
-                page.reload()
-                expect(page.locator(".pads")).to_be_visible()
-                return page.get_by_role("button", name="help").count()
-
-            until(page, runs_the_new_screens)
+            # The first reload fetches the new screens. One in the instant that they take over can hang.
+            [released] = page.evaluate("caches.keys()")
+            page.reload()
+            until(page, lambda: page.evaluate(HAS_REPLACED, released))
+            page.reload()
+            expect(page.get_by_role("button", name="help")).to_be_visible()
             tap(page, "ED")
             until(page, lambda: stored() == ["SIB", "ED", "ATO", "SIB", "ED"])
         assert devices.faults == []
