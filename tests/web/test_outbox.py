@@ -43,6 +43,7 @@ def assert_recorded_at(ward, moments):
 
 
 def waiting(page, count):
+    """Also until the disk has them. A reload before that cuts a tap off, and it lapses as a hold does."""
     expect(page.locator(".queue")).to_have_text(f"{count} waiting to send")
     page.evaluate(STORED_STEPS)
 
@@ -192,6 +193,7 @@ def test_recording_goes_on_through_an_expired_login_and_a_reload(ward, devices):
     ok(ward.api.delete(f"/v1/admin/tokens/{token['id']}"))
     moments = [tap(ward, tablet)]
     expect(tablet.locator("#notices")).to_contain_text("Logged out")
+    waiting(tablet, 1)
     tablet.reload()
     expect(tablet.locator("#notices")).to_contain_text("Logged out")
     moments.append(tap(ward, tablet))
