@@ -64,7 +64,25 @@ def propose(db: Database, ward: str, request: UnitFitRequest, progress: _Progres
         return Outcome(Proposal(verdict=wording.too_little(selection.reason)), cohort)
 
     horizons = time_scales([session for session in cohort if session.session_id in own])
-    tried = _try_thresholds(db, ward, selection, later, horizons, _part(progress, 0.35, 0.5))
+    while True:
+        tried = _try_thresholds(db, ward, selection, later, horizons, _part(progress, 0.35, 0.5))
+        outcome = _with_a_model(db, ward, request, cohort, selection, tried, _part(progress, 0.5, 1))
+        error = outcome.candidate.error if outcome.candidate else None
+        if not error or not (simpler := selection.falling_back(error)):
+            return outcome
+        selection = simpler
+
+
+def _with_a_model(
+    db: Database,
+    ward: str,
+    request: UnitFitRequest,
+    cohort: Cohort,
+    selection: Selection,
+    tried: list[Tried],
+    progress: _Progress,
+) -> Outcome:
+    """The best of the rules that were tried, with the family fitted in full. Or why there is none."""
     none = Proposal(verdict="", family=selection.family, choice=choice_of(selection))
     best = search.best_within(tried, request.budget_per_hour)
     if best is None:
@@ -75,7 +93,7 @@ def propose(db: Database, ward: str, request: UnitFitRequest, progress: _Progres
         active, cautions = registry.get_model(tx, registry.active_model_id(tx)), _side_effects(tx, ward)
     candidate = None
     if (active.family, active.fingerprint) != (selection.family, fingerprint(cohort)):
-        candidate = _checked_fit(db, cohort, selection, request.seed, active.id, _part(progress, 0.5, 1))
+        candidate = _checked_fit(db, cohort, selection, request.seed, active.id, progress)
         if problem := _problem(candidate):
             verdict = f"No alert policy can be proposed, because {problem}."
             return Outcome(none.model_copy(update={"verdict": verdict}), cohort, candidate)

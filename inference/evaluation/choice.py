@@ -1,7 +1,7 @@
 """`auto`: the family that forecasts held-out sessions best. Importing this loads JAX."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,6 +37,15 @@ class Selection:
     trials: Mapping[str, Posterior] = field(default_factory=dict)
     losses: Mapping[str, float] = field(default_factory=dict)
     horizons: tuple[float, ...] = ()
+
+    def falling_back(self, problem: str) -> "Selection | None":
+        """To the best of the simpler families, when the chosen one could not be fitted in full."""
+        names = list(self.trials)
+        if not (simpler := names[: names.index(self.family)]):
+            return None
+        family = min(simpler, key=self.losses.__getitem__)
+        reason = f"{self.reason}; {family} takes the place of {self.family}, because {problem}"
+        return replace(self, family=family, reason=reason)
 
 
 def candidates(cohort: Cohort) -> list[str]:

@@ -13,7 +13,7 @@ from app.tuning import proposing
 from app.tuning.hearing import hear
 from tests.support.cohorts import observed, single_draw
 from tests.support.ward import TESTER, ok, refusal
-from tests.tuning.units import BURSTS, fit_exp_alone, unit, work
+from tests.tuning.units import BURSTS, fit_exp_alone, stand_in_for_the_sampler, unit, work
 from tests.validation.history import store_cohort
 
 FITS, POLICY = "/v1/wards/main/fits", "/v1/wards/main/policy"
@@ -121,6 +121,31 @@ def test_a_fit_that_does_not_converge_is_not_proposed(ward, fitted, monkeypatch)
     monkeypatch.setattr(proposing, "fit_candidate", lambda *a: replace(checked(*a), error="it diverged"))
     proposal = fit(ward, budget_per_hour=1)["proposal"]
     assert proposal["model_id"] is None and "because it diverged" in proposal["verdict"]
+
+
+@on_sqlite
+def test_a_simpler_family_takes_the_place_of_one_that_does_not_converge(ward, monkeypatch):
+    store_cohort(ward.db, unit())
+    stand_in_for_the_sampler(monkeypatch)
+    monkeypatch.setattr("inference.evaluation.choice.candidates", lambda _: ["exp", "personal"])
+    choose, checked = proposing.select_family, proposing.fit_candidate
+
+    def choose_personal(*arguments, **options):
+        found = choose(*arguments, **options)
+        return replace(found, family="personal", trials=dict.fromkeys(found.trials, found.trials["exp"]))
+
+    def fail_personal(*arguments):
+        candidate = checked(*arguments)
+        return replace(candidate, error="it diverged") if candidate.family == "personal" else candidate
+
+    monkeypatch.setattr(proposing, "select_family", choose_personal)
+    monkeypatch.setattr(proposing, "fit_candidate", fail_personal)
+    made = fit(ward, budget_per_hour=1)
+    assert made["proposal"]["choice"]["reason"].endswith(
+        "exp takes the place of personal, because it diverged"
+    )
+    ok(ward.api.post(f"{FITS}/{made['id']}/accept"))
+    assert ok(ward.api.get("/v1/model"))["family"] == made["proposal"]["family"] == "exp"
 
 
 def test_an_erasure_discards_proposals_and_spoils_a_fit_under_way(ward, fitted, monkeypatch):
