@@ -25,6 +25,8 @@ _CUE_SHARE = 0.3
 _LOG_RELATIVE_CUE_LAG = (0.5, 1.2)
 _SD_LOG_STATE_RATIO = 0.7
 _SD_LOG_LEVEL_RATIO = 0.4
+# Sparse onsets can excite each other over many sessions, so the slow term may last this many gaps too.
+_LASTING_GAPS = 20
 # Undated sessions say nothing of the hour, and its prior alone should not spread later forecasts.
 _UNSEEN_HOURS = 0.01
 # Keeps the logarithm finite for a session that lasted no time.
@@ -151,7 +153,15 @@ def _shared(position: jax.Array, data: _Data) -> _Shared:
         **{name: vector for name, vector in of_context.items() if vector.size},
     }
     log_ratios = jnp.concatenate([data.state_sds * states, data.level_sds * levels])
-    return _Shared(values, log_prior, log_ratios, hours / usual)
+    return _Shared(values, log_prior + _fading(values["beta1"], data), log_ratios, hours / usual)
+
+
+def _fading(slow_decay: jax.Array, data: _Data) -> jax.Array:
+    """A log prior against excitation that outlasts a session.
+
+    That is the drift's to explain. Were both free to, chains would seldom cross between the two accounts.
+    """
+    return -((slow_decay * jnp.maximum(data.duration, _LASTING_GAPS * data.gap)) ** -2) / 2
 
 
 def _with_medians(scalars: jax.Array, data: _Data) -> tuple[jax.Array, jax.Array]:

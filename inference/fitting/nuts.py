@@ -81,7 +81,7 @@ class Chains:
         self._states[chain], trace, shared = self._stretch(
             self._states[chain], length, self._data, self._target_accept
         )
-        if self._states[chain].i > _STRETCH:
+        if self._target.whitened and self._states[chain].i > _STRETCH:
             self._visited[chain].append(np.asarray(shared)[:length])
         return jax.tree.map(lambda values: np.asarray(values)[:length], trace)
 

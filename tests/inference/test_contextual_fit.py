@@ -90,6 +90,8 @@ def test_the_density_is_prior_times_likelihood():
     v |= {name: values.item() for name, values in target.constants.items()}
     volume = jacobian(lambda at: np.hstack(list(drawn(at)[1].values())), vector)
     expected = log_prior(FAMILY.priors, x) + np.linalg.slogdet(volume)[1]
+    lasting = max(np.mean([past.duration for past in COHORT]), 20 * gap)
+    expected += stats.norm.logpdf(1 / v["beta1"], scale=lasting) - stats.norm.logpdf(0, scale=lasting)
     # The sampler reaches each number of a cue's onsets from two roots, which share its density.
     expected += stats.gamma.logpdf(v["cue_onsets"], 0.5, scale=2 * 0.3) + np.log(v["cue_onsets"] / 2)
     expected += stats.norm.logpdf(x["context"][1:], [0.5, 0, 0], [1.2, 0.7, 0.4]).sum()
