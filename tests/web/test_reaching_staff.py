@@ -30,6 +30,12 @@ SUBSCRIBE = """(given) => {
 SHOWN = """async (tag) => (await registration.getNotifications({ tag })).map((shown) => ({
   title: shown.title, body: shown.body, silent: shown.silent, actions: shown.actions.map((one) => one.title),
 }))"""
+# Chromium can forget a notification that is listed while it is being shown, so the list is read afterwards.
+NOTE_NEXT_SHOWING = """() => {
+  const show = ServiceWorkerRegistration.prototype.showNotification.bind(registration);
+  self.hasShown = false;
+  registration.showNotification = (...given) => show(...given).then(() => { self.hasShown = true; });
+}"""
 # The DevTools protocol cannot tap a notification, so the worker gets the event that a tap would bring.
 TAP = """async ([tag, action]) => {
   const [notification] = await registration.getNotifications({ tag });
@@ -107,9 +113,11 @@ class Handset:
         message = self.subscriber.wait(self._fetched)
         self._tag = message["alert_id"] or "wardcast"
         target = {"origin": self._origin, "registrationId": self._registrations[0]["registrationId"]}
+        self._worker.evaluate(NOTE_NEXT_SHOWING)
         self._devtools.send("ServiceWorker.deliverPushMessage", target | {"data": json.dumps(message)})
-        until(self.page, lambda: [shown for shown in self._shown() if shown["body"] == message["text"]])
+        until(self.page, lambda: self._worker.evaluate("self.hasShown"))
         [shown] = self._shown()
+        assert shown["body"] == message["text"]
         return shown
 
     def tap(self, action=""):
