@@ -98,7 +98,8 @@ def test_the_services_work_together_behind_the_tls_proxy(installation, source, p
 
         assert "Secure" in api.post("/auth/login", json={"token": token}).headers["set-cookie"]
         assert api.get("/metrics").status_code == 404
-        # The client reads and writes from two threads, and TLS 1.3's late session tickets can wedge it.
+        # The client reads and writes from two threads. Under TLS 1.3 its handshake can fail, probably
+        # because of the late session tickets.
         trust.maximum_version = ssl.TLSVersion.TLSv1_2
         with subscribe(url, {"token": token}, ssl=trust) as stream:
             assert stream.receive()["type"] == "snapshot"

@@ -43,7 +43,7 @@ def assert_recorded_at(ward, moments):
 
 
 def waiting(page, count):
-    """Also until the disk has them. A reload before that cuts a tap off, and it lapses as a hold does."""
+    """Waits for the count and for the disk. A tap whose release is not yet stored lapses as a hold does."""
     expect(page.locator(".queue")).to_have_text(f"{count} waiting to send")
     page.evaluate(STORED_STEPS)
 
